@@ -1,0 +1,109 @@
+"""What the text of a cell means: a label, a number, a flag or a time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+Label = int | str
+Floats = NDArray[np.float64]
+
+NUMBER = re.compile(r"[+-]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d++)?|inf|infinity)", re.ASCII | re.IGNORECASE)
+DATE = re.compile(r"\d{4}-\d\d-\d\d")
+FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+# Each finds a whole line that is a number with this decimal mark, and cannot be one with a thousands separator.
+_DECIMALS = {
+    mark: re.compile(
+        rf"^[+−-]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}$)\d*+[{mark}]\d++(?:[eE][+-]?\d+)?$", re.ASCII | re.MULTILINE
+    )
+    for mark in ".,"
+}
+
+
+class CellError(Exception):
+    """The cell in `row` cannot be read. The table adds the place."""
+
+    def __init__(self, row: int, problem: str, fix: str) -> None:
+        super().__init__(row, problem, fix)
+        self.row, self.problem, self.fix = row, problem, fix
+
+
+def quoted(cell: Label) -> str:
+    words = " ".join(str(cell).split())
+    return f"`{words}`" if len(words) <= 40 else f"`{words[:37]}...`"
+
+
+def to_labels(texts: list[str]) -> list[Label]:
+    if "\n" in "".join(texts):
+        row = next(row for row, text in enumerate(texts) if "\n" in text)
+        raise CellError(row, "runs over several lines", "keep a label on one line; look for a stray quote")
+    is_integer = _INTEGER.fullmatch
+    return [int(text) if is_integer(text) else text for text in texts]
+
+
+def to_flags(texts: list[str]) -> NDArray[np.bool_]:
+    flags = [FLAGS.get(text.lower()) for text in texts]
+    if None in flags:
+        raise CellError(flags.index(None), "is not true or false", "write `true`, `false`, `yes`, `no`, `1` or `0`")
+    return np.array(flags, dtype=bool)
+
+
+def proven_decimal_marks(columns: Iterable[list[str]]) -> set[str]:
+    """The marks that some cell uses for decimals beyond doubt: `1,5` proves the comma, `1,500` proves nothing."""
+    joined = "\n".join("\n".join(texts) for texts in columns)
+    return {mark for mark, pattern in _DECIMALS.items() if mark in joined and pattern.search(joined)}
+
+
+def to_numbers(texts: list[str], decimal_mark: str = ".") -> Floats:
+    plain = [text.replace(decimal_mark, ".").replace("−", "-") for text in texts]
+    joined = "".join(plain)
+    try:
+        values = np.fromiter(map(float, plain), np.float64, len(plain))
+        # `float` also takes `nan`, `1_000` and the digits of other scripts.
+        readable = joined.isascii() and "_" not in joined and not np.isnan(values).any()
+    except ValueError:
+        readable = False
+    if not readable:
+        row = next(row for row, text in enumerate(plain) if not NUMBER.fullmatch(text))
+        raise CellError(row, "is not a number", _number_fix(texts[row]))
+    for row in np.flatnonzero(np.isinf(values)).tolist():
+        if "inf" not in plain[row].lower():
+            raise CellError(row, "is too large", "write `inf` for no limit")
+    return values
+
+
+def _number_fix(text: str) -> str:
+    if re.fullmatch(r"[+−-]?[\d.,'’\s]+", text):
+        return "write it like `1234.5`, with a decimal point and no thousands separator"
+    if "°" in text:
+        return "write decimal degrees with a sign, like `-0.1394`"
+    if re.fullmatch(r"[+−-]?[\d.,]+\s*[A-Za-z][A-Za-z/]*", text):
+        return "write the number alone; a unit goes in the header, like `alt (ft)`"
+    return "write a number, like `12.5`"
+
+
+def to_elapsed_seconds(texts: list[str]) -> Floats:
+    """ISO timestamps as seconds since the earliest."""
+    moments: dict[str, datetime] = {}
+    for text in dict.fromkeys(texts):
+        try:
+            moments[text] = datetime.fromisoformat(text)
+        except ValueError:
+            raise CellError(
+                texts.index(text), "is not an ISO timestamp", "write it like `2025-06-01T14:30:00Z`"
+            ) from None
+        if (moments[text].tzinfo is None) != (moments[texts[0]].tzinfo is None):
+            raise CellError(
+                texts.index(text),
+                f"cannot be compared with {quoted(texts[0])}, as only one has a time zone",
+                "give every timestamp a time zone, or none",
+            )
+    earliest = min(moments.values())
+    elapsed = {text: (moment - earliest).total_seconds() for text, moment in moments.items()}
+    return np.array([elapsed[text] for text in texts], dtype=np.float64)
