@@ -113,22 +113,22 @@ def _columns_of(rows: Rows) -> tuple[list[int], list[list[str]]]:
     for start, row in remaining:
         if len(row) != width:
             if len(row) < width or "".join(row[width:]).strip():
-                raise _ragged(rows, start, len(row), width, follows_header=len(starts) == 1)
+                raise _ragged(rows, start, len(row), width, near_top=len(starts) <= 5)
             del row[width:]
         starts.append(start)
         flat += row
     return starts, [list(map(str.strip, flat[position::width])) for position in range(width)]
 
 
-def _ragged(rows: Rows, start: int, found: int, width: int, follows_header: bool) -> ModelError:
+def _ragged(rows: Rows, start: int, found: int, width: int, near_top: bool) -> ModelError:
     if found < width:
         fix = "give it one cell for each column, or remove it"
-    elif follows_header and width == 1:
-        fix = "name every column in the first row, with no title or comment above"
     elif rows.delimiter == ",":
         fix = "name every column, write decimals with a point, and quote text that has a comma"
     else:
         fix = "name every column, and quote text that has the delimiter"
+    if found > width and near_top:
+        fix = f"remove any title above the header; {fix}"
     cause = f"this row has {counted(found, 'cell')}, but the header names {counted(width, 'column')}"
     return fault(Code.TABLE_LAYOUT, rows.span(start), cause, fix)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from uavdsl.units import METRE
 
 _METRIC_AXES = (("x",), ("y",), ("z",))
 _GEOGRAPHIC_AXES = (("lat", "latitude"), ("lon", "lng", "long", "longitude"), ("alt", "altitude"))
+_HEIGHT_WITH_SUFFIX = re.compile(r"(?:z|alt|altitude)[\W_]+(?:in )?(?:[ck]?m|ft|feet|meters|metres|agl|a?msl)\W*")
 _POINT_COLUMNS = "give `x`, `y` and optionally `z`, or `lat`, `lon` and optionally `alt`"
 
 
@@ -137,6 +139,11 @@ def _axis_columns(table: Table) -> tuple[bool, list[int]]:
             cause = f"{quoted(table.headers[column])} does not go with `{axes[0][0]}` and `{axes[1][0]}`"
             is_height = axis == 2 and columns[2] is None
             fix = f"name the height `{axes[2][0]}`" if is_height else "keep one kind of coordinates"
+            raise fault(Code.COORDINATES, table.header_place(column), cause, fix)
+    for column, header in enumerate(table.headers):
+        if columns[2] is None and _HEIGHT_WITH_SUFFIX.fullmatch(header.casefold()):
+            cause = f"{quoted(header)} looks like a height, but would not be read as one"
+            fix = f"name it `{axes[2][0]}`, with any unit in brackets: `{axes[2][0]} (ft)`"
             raise fault(Code.COORDINATES, table.header_place(column), cause, fix)
     return geographic, [column for column in columns if column is not None]
 

@@ -36,7 +36,10 @@ class ObjectTable(Table):
     def digest(self) -> str:
         digest = hashlib.sha256(json.dumps([self.headers, self._units, len(self)]).encode())
         for array in self._arrays:
-            digest.update(json.dumps([_text(value) for value in array.tolist()]).encode())
+            if array.dtype == object:
+                digest.update(json.dumps([_text(value) for value in array.tolist()]).encode())
+            else:
+                digest.update(array.dtype.str.encode() + array.tobytes())
         return digest.hexdigest()
 
     def place(self, row: int, column: int | None = None) -> str:

@@ -18,6 +18,9 @@ from uavdsl.errors import Code, ModelError, Span, fault, listing, suggestion
 from uavdsl.units import SECOND, UNITS, Unit, UnknownUnitError, parse_unit
 
 _UNIT_SUFFIX = re.compile(r"(?:\(([^()]*)\)|\[([^\[\]]*)\])$")
+_FULL_WIDTH_BRACKETS = str.maketrans("（）［］", "()[]")
+# The years 2000 to 2099, as a spreadsheet counts days.
+_SPREADSHEET_DAYS = (36526, 73051)
 _DEGREE_SPELLINGS = {"°", "degree", "degrees", "degrees_north", "degrees_east"}
 
 
@@ -34,11 +37,17 @@ class Naming(Enum):
 
 def split_header(header: str) -> tuple[str, str]:
     """`alt (ft)` as its name and its unit."""
-    header = " ".join(header.split())
+    header = " ".join(header.translate(_FULL_WIDTH_BRACKETS).split())
     match = _UNIT_SUFFIX.search(header)
     if not match or match.start() == 0:
         return header, ""
     return header[: match.start()].strip(), (match[1] or match[2] or "").strip()
+
+
+def _look_like_spreadsheet_dates(times: Floats) -> bool:
+    """Taken as seconds, they would make a whole mission last less than one."""
+    first, last = _SPREADSHEET_DAYS
+    return bool(times.size and first <= times.min() < times.max() < min(last, times.min() + 1))
 
 
 class Table(ABC):
@@ -127,7 +136,10 @@ class Table(ABC):
                 return cells.to_elapsed_seconds(texts)
             if texts and re.search(r"\d[:/]\d|\d\.\d+\.\d", texts[0]):
                 raise CellError(0, "is not seconds or an ISO timestamp", "write `90`, or `2025-06-01T14:30:00Z`")
-        return self.numbers(column, SECOND)
+            seconds = self.numbers(column, SECOND)
+            if not self._units[column] and _look_like_spreadsheet_dates(seconds):
+                raise CellError(0, "looks like a spreadsheet's date", "state the unit: `t (day)` or `t (s)`")
+        return seconds
 
     def _written_numbers(self, column: int) -> Floats:
         return cells.to_numbers(self.texts(column))
