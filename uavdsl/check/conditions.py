@@ -1,0 +1,144 @@
+"""Comparisons and logic, reduced to `<=`, `==`, `same`, `in`, `not`, `and`, `or` and `if`."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from uavdsl.check import types
+from uavdsl.check.conversions import alike, as_collection, as_condition, match_keys, tuple_parts, unify, wrong_type
+from uavdsl.check.environment import AlreadyReportedError, Environment
+from uavdsl.check.nodes import Apply, Level, Literal, Node
+from uavdsl.check.types import Kind
+from uavdsl.errors import Code, Span, counted, fault
+from uavdsl.syntax import tree as ast
+
+
+def negation(span: Span, operand: Node) -> Node:
+    if isinstance(operand, Literal) and isinstance(operand.value, bool):
+        return Literal(span, types.BOOL, not operand.value)
+    return Apply(span, types.BOOL, "not", as_condition(operand))
+
+
+def junction(span: Span, operator: str, parts: list[Node]) -> Node:
+    """`and` or `or` of conditions, flattened."""
+    flat: list[Node] = []
+    for part in map(as_condition, parts):
+        flat += part.arguments if isinstance(part, Apply) and part.operator == operator else [part]
+    return flat[0] if len(flat) == 1 else Apply(span, types.BOOL, operator, *flat)
+
+
+def logic(environment: Environment, expression: ast.Binary) -> Node:
+    span, operator = environment.at(expression), expression.operator
+    left = environment.checker.attempt(lambda: as_condition(environment.value(expression.left)))
+    if isinstance(left, Literal) and operator != "iff" and left.value is (operator == "or"):
+        return Literal(span, types.BOOL, operator != "and")  # the right side may use what is `none`
+    right = as_condition(environment.value(expression.right))
+    if left is None:
+        raise AlreadyReportedError
+    if operator == "iff":
+        return _numeric(span, "==", left, right)
+    if operator == "implies":
+        return junction(span, "or", [negation(left.span, left), right])
+    return junction(span, operator, [left, right])
+
+
+def choice(span: Span, condition: Node, then: Node, otherwise: Node) -> Node:
+    (then, otherwise), shared = unify([then, otherwise])
+    chosen = Apply(span, shared, "if", condition, then, otherwise)
+    return chosen.needing_data([condition], "what `if` tests", "use `implies`, or multiply by the decision")
+
+
+def conditional(environment: Environment, expression: ast.Conditional) -> Node:
+    condition = environment.checker.attempt(lambda: environment.value(expression.condition))
+    if isinstance(condition, Literal) and isinstance(condition.value, bool):  # the other side may use what is `none`
+        return environment.value(expression.then if condition.value else expression.otherwise)
+    then, otherwise = environment.values([expression.then, expression.otherwise])
+    if condition is None:
+        raise AlreadyReportedError
+    return choice(environment.at(expression), as_condition(condition), then, otherwise)
+
+
+def comparison(environment: Environment, expression: ast.Comparison) -> Node:
+    span, operands = environment.at(expression), environment.values(expression.operands)
+    pairs = zip(expression.operators, pairwise(operands), strict=True)
+    return junction(span, "and", [compare(environment, span, operator, *pair) for operator, pair in pairs])
+
+
+def compare(environment: Environment, span: Span, operator: str, left: Node, right: Node) -> Node:
+    opposites = {"!=": "==", "<": ">=", ">": "<=", "not in": "in"}
+    if operator in opposites:
+        return negation(span, compare(environment, span, opposites[operator], left, right))
+    if operator == "in":
+        return membership(span, left, right)
+    if operator == "==":
+        return _equality(span, left, right)
+    low, high = (left, right) if operator == "<=" else (right, left)
+    if low.type.kind is Kind.SET and high.type.kind is Kind.SET:
+        raise wrong_type(left, "a number", "write `all(i in B for i in A)` to test for a subset")
+    if {low.type.kind, high.type.kind} & {Kind.NUMBER, Kind.BOOL}:
+        return _numeric(span, "<=", low, high)
+    return _numeric(span, "<=", *_ranks(environment, span, low, high))
+
+
+def _numeric(span: Span, operator: str, left: Node, right: Node) -> Node:
+    (left, right), _ = alike([left, right])
+    result = Apply(span, types.BOOL, operator, left, right)
+    for side, other in ((left, right), (right, left)):
+        # An exact norm is flawed on its own, but has a linear form where it is compared with data.
+        if isinstance(side, Apply) and side.operator == "norm" and not other.level:
+            varying = [part for part in side.arguments if part.level]
+            if len(varying) == 1:
+                result.flaw = varying[0].flaw
+    return result.at_level(Level.BINARY)
+
+
+def _ranks(environment: Environment, span: Span, low: Node, high: Node) -> list[Node]:
+    """Members as numbers that order them."""
+    match_keys([high], [low.type], f"the comparison with `{low.span.text}`")
+    match_keys([low], [high.type], f"the comparison with `{high.span.text}`")
+    homes = [side.type.root.members for side in (low, high) if side.type.root] + [low.type.within, high.type.within]
+    home = next((home for home in homes if home and home.free <= environment.bound), None)
+    if home is None:
+        cause = f"no set gives `{low.span.text}` and `{high.span.text}` an order"
+        raise fault(Code.TYPE, span, cause, "compare members of one named set")
+    return [Apply(side.span, types.REAL, "rank", side, home) for side in (low, high)]
+
+
+def _equality(span: Span, left: Node, right: Node) -> Node:
+    kinds = {left.type.kind, right.type.kind}
+    if Kind.NONE in kinds:
+        tested = left if right.type.kind is Kind.NONE else right
+        if isinstance(tested, Literal):
+            return Literal(span, types.BOOL, tested.value is None)
+        return Apply(span, types.BOOL, "is_none", tested).needing_data([tested], "what may be `none`", "test an input")
+    if kinds <= {Kind.NUMBER, Kind.BOOL} or (Kind.NUMBER in kinds and max(left.level, right.level)):
+        return _numeric(span, "==", left, right)
+    if kinds == {Kind.POINT, Kind.TUPLE} or kinds == {Kind.SET}:
+        (left, right), _ = unify([left, right])
+        same = Apply(span, types.BOOL, "same_set" if kinds == {Kind.SET} else "same", left, right)
+    else:
+        same = Apply(span, types.BOOL, "same", left, right)
+        _match_members(right, left.type, f"the comparison with `{left.span.text}`", either_way=left)
+    return same.needing_data([left, right], "what is compared here", "compare numbers instead")
+
+
+def _match_members(member: Node, expected: types.Type, owner: str, either_way: Node | None = None) -> None:
+    keys = tuple_parts(member)
+    if len(keys) != len(expected.parts):
+        cause = f"{owner} takes {counted(len(expected.parts), 'index', 'indices')}, not {len(keys)}"
+        raise fault(Code.INDEX_COUNT, member.span, cause, f"give {expected}")
+    if either_way and member.type.kind is Kind.POINT and expected.kind is Kind.NUMBER:
+        keys, expected = (either_way,), member.type
+    match_keys(keys, expected.parts, owner)
+
+
+def membership(span: Span, member: Node, collection: Node) -> Node:
+    if member.level and isinstance(collection, Apply) and collection.operator == "..":
+        low, high = collection.arguments
+        if member.level is not Level.REAL:
+            return junction(span, "and", [_numeric(span, "<=", low, member), _numeric(span, "<=", member, high)])
+    element = as_collection(collection).type.element
+    if element.kind is not Kind.NOTHING:
+        _match_members(member, element, f"`{collection.span.text}`")
+    test = Apply(span, types.BOOL, "in", member, collection)
+    return test.needing_data([member, collection], "each side of `in`", "write comparisons, joined by `and` or `or`")

@@ -1,0 +1,217 @@
+"""What names mean, and how faults are gathered so that one run reports all the independent ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Generic, TypeVar
+
+from uavdsl.check.model import Scope
+from uavdsl.check.nodes import Index, Node
+from uavdsl.check.types import Type
+from uavdsl.errors import Code, Diagnostic, ModelError, Span, fault, suggestion
+from uavdsl.syntax import tree as ast
+from uavdsl.syntax.tree import record
+
+_T = TypeVar("_T")
+_U = TypeVar("_U")
+
+
+class AlreadyReportedError(Exception):
+    """Leaves an expression that depends on a faulty one, without a second message."""
+
+
+@record
+class Family:
+    """Something that takes indices: an indexed name, a slice of one, or a table `{key: value}`."""
+
+    name: str
+    axes: tuple[Node, ...]  # the sets whose product it is indexed by; a relation counts for several indices
+    at: Callable[[tuple[Node, ...], Span], Meaning]
+
+    @property
+    def key_types(self) -> list[Type]:
+        return [part for axis in self.axes for part in axis.type.element.parts]
+
+
+@record
+class Instance:
+    """One instance of a block."""
+
+    name: str
+    part: Callable[[ast.Name, Span], Meaning]
+
+
+@record
+class Function:
+    """A built-in function or a `def`."""
+
+    name: str
+    call: Callable[[Environment, ast.Call], Meaning]
+
+
+@record
+class Block:
+    declaration: ast.Block
+    home: Environment
+
+
+@record
+class Statement:
+    """The name of a constraint or a goal, which has no value."""
+
+    noun: str
+
+
+Meaning = Node | Family | Instance | Function | Block | Statement
+Binding = Callable[[Span], Meaning]
+
+
+def describe(meaning: Meaning) -> str:
+    if isinstance(meaning, Node):
+        return str(meaning.type)
+    if isinstance(meaning, Statement):
+        return meaning.noun
+    nouns = {Family: "indexed", Instance: "an instance of a block", Function: "a function", Block: "a block"}
+    return nouns[type(meaning)]
+
+
+class Checker:
+    """What one run of the checker shares."""
+
+    def __init__(
+        self,
+        interpret: Callable[[Environment, ast.Expr], Meaning],
+        builtins: Mapping[str, Binding],
+        host_functions: Mapping[str, object],
+    ) -> None:
+        self.interpret, self.builtins, self.host_functions = interpret, builtins, host_functions
+        self.diagnostics: dict[tuple[object, ...], Diagnostic] = {}
+        self.model_environment: Environment | None = None
+        self.expanded: set[ast.Declaration] = set()
+        self.unexpanded: dict[ast.Declaration, Callable[[], None]] = {}  # how to check what nothing uses
+        # Where names of each sort are declared, which tells a name's sort without checking its declaration.
+        self.callables: set[Span] = set()
+        self.possible_sets: set[Span] = set()
+        self.objectives: set[Span] = set()
+
+    def report(self, found: Diagnostic) -> None:
+        # A fault in a block's own text is the same fault at every `use`.
+        spot = (found.place.source, found.place.start) if isinstance(found.place, Span) else found.place
+        self.diagnostics.setdefault((found.code, spot, found.cause), found)
+
+    def attempt(self, work: Callable[[], _T]) -> _T | None:
+        """The result of some work, or None once its fault is on record."""
+        try:
+            return work()
+        except ModelError as error:
+            for found in error.diagnostics:
+                self.report(found)
+        except AlreadyReportedError:
+            pass
+        return None
+
+    def each(self, work: Callable[[_U], _T], parts: Iterable[_U]) -> list[_T]:
+        """Works on every part, also past a faulty one."""
+        results = [self.attempt(lambda part=part: [work(part)]) for part in parts]  # type: ignore[misc]
+        if None in results:
+            raise AlreadyReportedError
+        return [result[0] for result in results if result]
+
+
+class Lazy(Generic[_T]):
+    """A declaration that is checked when first needed, so that the order of statements does not matter."""
+
+    def __init__(self, checker: Checker, name: str, work: Callable[[], _T]) -> None:
+        self._checker, self._name, self._work = checker, name, work
+        self._started, self._finished = False, False
+        self._result: _T | None = None
+
+    def get(self, asked_at: Span) -> _T:
+        if self._started and not self._finished:
+            raise fault(Code.CIRCULAR, asked_at, f"`{self._name}` is defined in terms of itself", "break the circle")
+        if not self._started:
+            self._started = True
+            self._result, self._finished = self._checker.attempt(self._work), True
+        if self._result is None:
+            raise AlreadyReportedError
+        return self._result
+
+
+def unknowable(span: Span) -> Meaning:
+    """The binding of a name whose meaning a fault has hidden, or that only a `use` would give."""
+    raise AlreadyReportedError
+
+
+class Environment:
+    """The names in scope at one place in a file."""
+
+    def __init__(self, checker: Checker, scope: Scope, parent: Environment | None = None) -> None:
+        self.checker, self.scope, self.parent = checker, scope, parent
+        self.bindings: dict[str, tuple[Span, Binding]] = {}
+        self.via: Span | None = parent.via if parent else None
+        self.bound: frozenset[Index | Scope] = parent.bound if parent else frozenset()
+        self.expanding: tuple[ast.Declaration, ...] = parent.expanding if parent else ()
+
+    def child(self, scope: Scope | None = None) -> Environment:
+        inner = Environment(self.checker, scope or self.scope, self)
+        inner.bound |= {scope} if scope else set()
+        return inner
+
+    def expand(self, declaration: ast.Declaration, caller: Environment, via: Span | None) -> Environment:
+        """The environment of a block's or a function's body, which was declared in this one."""
+        if declaration in caller.expanding and via:
+            cause = f"`{declaration.name.text}` is defined in terms of itself"
+            raise fault(Code.CIRCULAR, via, cause, "write a comprehension in place of the recursion")
+        self.checker.expanded.add(declaration)
+        inner = Environment(self.checker, caller.scope, self)
+        inner.via, inner.bound, inner.expanding = via, caller.bound, (*caller.expanding, declaration)
+        return inner
+
+    def outwards(self) -> Iterator[Environment]:
+        current: Environment | None = self
+        while current:
+            yield current
+            current = current.parent
+
+    def find(self, name: str) -> tuple[Span, Binding] | None:
+        return next((outer.bindings[name] for outer in self.outwards() if name in outer.bindings), None)
+
+    def lookup(self, name: ast.Name) -> Meaning:
+        found = self.find(name.text)
+        if binding := found[1] if found else self.checker.builtins.get(name.text):
+            return binding(self.at(name))
+        known = [*(word for outer in self.outwards() for word in outer.bindings), *self.checker.builtins]
+        otherwise = "declare it or import it"
+        if name.span.source.path is None:
+            otherwise = f'if it is a text, put it in quotes: "{name.text}"'
+        fix = suggestion(name.text, known, otherwise)
+        raise fault(Code.UNKNOWN_NAME, self.at(name), f"nothing is called `{name.text}`", fix)
+
+    def bind(self, name: ast.Name, meaning: Meaning) -> None:
+        self.bindings[name.text] = (name.span, lambda _: meaning)
+        if isinstance(meaning, Function):
+            self.checker.callables.add(name.span)
+
+    def at(self, part: ast.Expr | ast.Statement | ast.Binder) -> Span:
+        return part.span.through(self.via)
+
+    def meaning(self, expression: ast.Expr) -> Meaning:
+        return self.checker.interpret(self, expression)
+
+    def value(self, expression: ast.Expr) -> Node:
+        return as_value(self.meaning(expression), self.at(expression))
+
+    def values(self, expressions: Iterable[ast.Expr]) -> list[Node]:
+        return self.checker.each(self.value, expressions)
+
+
+def as_value(meaning: Meaning, span: Span) -> Node:
+    if isinstance(meaning, Node):
+        return meaning
+    if isinstance(meaning, Family):
+        axes = ", ".join(axis.span.text for axis in meaning.axes)
+        cause = f"`{span.text}` is indexed by {axes}, and has no index here"
+        raise fault(Code.INDEX_COUNT, span, cause, f"pick one member in brackets, or write `sum({span.text})`")
+    fixes = {Instance: f"pick a part, as in `{span.text}.name`", Function: "call it", Block: "put it in a `use`"}
+    fix = fixes.get(type(meaning), "name the expression with `let`")
+    raise fault(Code.TYPE, span, f"`{span.text}` is {describe(meaning)}, not a value", fix)

@@ -1,0 +1,68 @@
+"""A `def`: its body is checked anew at each call, so one function serves any unit, and decisions as well as data."""
+
+from __future__ import annotations
+
+from uavdsl.check.calls import match_arguments
+from uavdsl.check.declared_types import declared_type, hold
+from uavdsl.check.environment import Environment, Function, Meaning, as_value, unknowable
+from uavdsl.check.nodes import HostCall, Node
+from uavdsl.check.types import Kind
+from uavdsl.errors import Code, fault
+from uavdsl.syntax import tree as ast
+
+
+def function(home: Environment, declaration: ast.Function) -> Function:
+    name = declaration.name.text
+
+    def call(caller: Environment, written: ast.Call) -> Meaning:
+        names = [formal.name.text for formal in declaration.formals]
+        optional = [formal.name.text for formal in declaration.formals if formal.default]
+        given = match_arguments(caller, written, names, optional)
+        meanings = dict(zip(given, caller.checker.each(caller.meaning, given.values()), strict=True))
+        span = caller.at(written)
+        inner = home.expand(declaration, caller, span)
+        for formal in declaration.formals:
+            key = formal.name.text
+            meaning = meanings[key] if key in meanings or not formal.default else inner.meaning(formal.default)
+            if formal.type:
+                value = as_value(meaning, caller.at(given[key]) if key in given else span)
+                meaning = meanings[key] = hold(value, declared_type(inner, formal.type, "param"), key)
+            inner.bind(formal.name, meaning)
+        host = caller.checker.host_functions.get(name) if home is home.checker.model_environment else None
+        if host or declaration.body is None:
+            return _host_call(inner, declaration, host, meanings)
+        result = inner.meaning(declaration.body)
+        if declaration.returns:
+            result = hold(as_value(result, span), declared_type(inner, declaration.returns, "param"), name)
+        return result
+
+    return Function(name, call)
+
+
+def _host_call(inner: Environment, declaration: ast.Function, host: object, meanings: dict[str, Meaning]) -> Node:
+    name = declaration.name.text
+    assert inner.via
+    if not (declaration.returns and all(formal.type for formal in declaration.formals)):
+        cause = f"Python stands in for `{name}`, so its arguments and its result need types"
+        raise fault(Code.HOST_FUNCTION, declaration.name.span, cause, f"write `def {name}(d: m) -> dB`")
+    returns = declared_type(inner, declaration.returns, "param").type
+    arguments = [as_value(meanings[formal.name.text], inner.via) for formal in declaration.formals]
+    if returns.kind not in (Kind.NUMBER, Kind.BOOL) or any(
+        argument.type.kind not in (Kind.NUMBER, Kind.BOOL, Kind.POINT) for argument in arguments
+    ):
+        cause = f"Python stands in for `{name}`, so it can take only numbers and points, and give a number or a bool"
+        raise fault(Code.HOST_FUNCTION, declaration.name.span, cause, "change its types")
+    return HostCall(inner.via, returns, name, host, arguments, [argument.type.unit for argument in arguments])
+
+
+def check_uncalled(home: Environment, declaration: ast.Function) -> None:
+    """Finds the faults that would be there whatever the arguments."""
+    inner = home.expand(declaration, home, None)
+    for formal in declaration.formals:
+        if formal.type:
+            inner.bind(formal.name, Node(formal.name.span, declared_type(inner, formal.type, "param").type))
+        else:
+            inner.bindings[formal.name.text] = (formal.name.span, unknowable)
+    inner.checker.each(
+        inner.meaning, [part for part in (*(f.default for f in declaration.formals), declaration.body) if part]
+    )

@@ -1,0 +1,34 @@
+"""The module `std.native`: what the library cannot say in `.uav`. Any library may import it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from uavdsl.check import types
+from uavdsl.check.builtins import fresh_set, function_binding
+from uavdsl.check.calls import argument_values
+from uavdsl.check.conversions import convert
+from uavdsl.check.environment import Environment
+from uavdsl.check.nodes import Apply, Node
+from uavdsl.check.types import POINT, REAL, REGION, Kind, Type
+from uavdsl.syntax import tree as ast
+from uavdsl.units import METRE
+
+_LENGTH, _POINTS = types.number(METRE), types.set_of(POINT)
+
+SIGNATURES: dict[str, tuple[dict[str, Type], Type]] = {
+    "bounding_box": ({"places": types.list_of(POINT), "margin": _LENGTH}, REGION),
+    "lattice": ({"area": REGION, "spacing": _LENGTH, "altitudes": types.list_of(_LENGTH)}, _POINTS),
+    "scatter": ({"area": REGION, "count": REAL, "seed": REAL}, _POINTS),
+}
+
+
+def _call(name: str, environment: Environment, call: ast.Call) -> Node:
+    takes, gives = SIGNATURES[name]
+    arguments = [convert(value, takes[key]) for key, value in argument_values(environment, call, list(takes)).items()]
+    made = Apply(environment.at(call), gives, name, *arguments)
+    made.needing_data(arguments, f"an argument of `{name}`", "generate from data, then choose among the results")
+    return fresh_set(made) if gives.kind is Kind.SET else made
+
+
+NATIVES = {name: function_binding(name, partial(_call, name)) for name in SIGNATURES}

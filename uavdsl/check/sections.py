@@ -1,0 +1,142 @@
+"""The statements whose words are fixed: `solve`, `plan` and `structure`."""
+
+from __future__ import annotations
+
+from uavdsl.check import types
+from uavdsl.check.arithmetic import named_unit
+from uavdsl.check.calls import argument_values, match_arguments
+from uavdsl.check.conversions import (
+    as_data,
+    as_linear,
+    as_number,
+    convert,
+    each_member,
+    match_keys,
+    tuple_parts,
+    wrong_type,
+)
+from uavdsl.check.environment import AlreadyReportedError, Environment
+from uavdsl.check.model import Figure, Goal, Model, Structure, Symbol
+from uavdsl.check.nodes import Node
+from uavdsl.check.symbols import formula
+from uavdsl.check.types import Kind, Type
+from uavdsl.errors import Code, counted, fault, listing, suggestion
+from uavdsl.syntax import tree as ast
+from uavdsl.units import METRE, PLAIN, RADIAN, SECOND
+
+_OPTIONS = {"solver": types.TEXT, "time_limit": types.number(SECOND), "gap": types.REAL, "threads": types.REAL}
+
+# Each entry's type, and how many indices it may have.
+_PLAN: dict[str, tuple[Type, tuple[int, ...]]] = {
+    "drones": (types.list_of(types.POINT), (0, 1, 2)),
+    "legs": (types.list_of(types.tuple_of((types.POINT, types.POINT))), (1,)),
+    "targets": (types.list_of(types.POINT), (0,)),
+    "base": (types.POINT, (0,)),
+    "beam": (types.number(RADIAN), (0,)),
+    "sense_range": (types.number(METRE), (0,)),
+    "comm_range": (types.number(METRE), (0,)),
+    "share": (types.REAL, (0,)),
+    "covered": (types.TEXT, (0,)),
+    "linked": (types.TEXT, (0,)),
+}
+
+# The arguments of each kind of structure: binaries over the nodes, then sets of so many nodes each.
+_STRUCTURES = {"connectivity": {"on": 0, "links": 2, "roots": 1}}
+
+
+def figure(environment: Environment, declaration: ast.Formula, symbol: Symbol) -> Figure:
+    assert symbol.value
+    value = symbol.value
+    if declaration.keyword != "measure":
+        value = as_linear(as_number(value))
+        if symbol.domain.indices:
+            raise fault(Code.INDEX_COUNT, value.span, "an objective is one number", f"write `sum({value.span.text})`")
+    elif value.type.kind not in (*types.KEY_KINDS, Kind.BOOL):
+        raise wrong_type(value, "a number, a condition or a member of a set", "use `count`, or index the measure")
+    if declaration.unit is None:
+        return Figure(symbol, declaration.keyword, (value.type.unit or PLAIN).si())
+    unit = named_unit(environment, declaration.unit)
+    convert(value, types.number(unit))
+    return Figure(symbol, declaration.keyword, unit)
+
+
+def goal(environment: Environment, declaration: ast.Solve, model: Model) -> Goal:
+    written, kind = declaration.goal, "single"
+    parts: tuple[ast.Expr, ...] = (written,)
+    if isinstance(written, ast.Call):
+        kind, parts = written.function.text, written.arguments
+        if kind not in ("lexicographic", "pareto"):
+            fix = suggestion(
+                kind, ("lexicographic", "pareto"), "name an objective, `lexicographic(...)` or `pareto(...)`"
+            )
+            raise fault(Code.UNKNOWN_NAME, written.function.span, f"`{kind}` is no kind of goal", fix)
+        if len({part.span.text for part in parts}) < max(2, len(parts)) or written.keywords:
+            raise fault(
+                Code.ARGUMENTS, written.span, f"`{kind}` takes two or more different objectives", "list them by name"
+            )
+
+    def objective(part: ast.Expr) -> Figure:
+        name = part.span.text
+        if name in model.objectives:
+            return model.objectives[name]
+        if (found := environment.find(name)) and found[0] in environment.checker.objectives:
+            raise AlreadyReportedError
+        fix = suggestion(name, model.objectives, "declare one with `minimize name: ...`, and name it here")
+        raise fault(Code.UNKNOWN_NAME, part.span, f"`{name}` is not an objective", fix)
+
+    objectives = tuple(environment.checker.each(objective, parts))
+    wanted = _OPTIONS | ({"step": types.number(objectives[-1].unit)} if kind == "pareto" else {})
+    call = ast.Call(
+        declaration.span, ast.Name(declaration.span, f"solve {declaration.name.text}"), (), declaration.options
+    )
+    given = argument_values(environment, call, list(wanted), wanted)
+    options = {name: as_data(convert(value, wanted[name]), "an option") for name, value in given.items()}
+    return Goal(declaration.name.text, declaration.name.span, kind, objectives, options)
+
+
+def plan_entry(environment: Environment, entry: ast.Assignment) -> Symbol:
+    name = entry.name.text
+    if name not in _PLAN:
+        fix = suggestion(name, _PLAN, f"use {listing(_PLAN)}")
+        raise fault(Code.UNKNOWN_NAME, entry.name.span, f"a plan has no entry `{name}`", fix)
+    wanted, index_counts = _PLAN[name]
+    symbol = formula(environment, entry.name, entry.indexing, entry.value)
+    assert symbol.value
+    if len(symbol.domain.indices) not in index_counts:
+        cause = f"the plan's `{name}` cannot have {counted(len(symbol.domain.indices), 'index', 'indices')}"
+        fixes = {
+            "drones": "index it by nothing, by the step, or by the drone and the step",
+            "legs": "index it by the step",
+        }
+        raise fault(Code.INDEX_COUNT, entry.name.span, cause, fixes.get(name, "remove the brackets"))
+    if not (name == "targets" and symbol.type.is_collection and symbol.type.element.kind is Kind.TRACK):
+        symbol.value = convert(symbol.value, wanted)
+        symbol.type = symbol.value.type
+    return symbol
+
+
+def structure(environment: Environment, call: ast.Call) -> Structure:
+    kind, span = call.function.text, environment.at(call)
+    if kind not in _STRUCTURES:
+        fix = suggestion(kind, _STRUCTURES, f"use {listing(_STRUCTURES)}")
+        raise fault(Code.UNKNOWN_NAME, environment.at(call.function), f"`{kind}` is no kind of structure", fix)
+    widths = _STRUCTURES[kind]
+    written = match_arguments(environment, call, list(widths), ["roots"])
+    arguments = {name: formula(environment, ast.Name(part.span, name), (), part) for name, part in written.items()}
+    nodes: list[Type] = []
+    for name, symbol in arguments.items():
+        assert symbol.value
+        if not widths[name]:
+            if symbol.type.kind is not Kind.BOOL or not symbol.domain.indices:
+                raise wrong_type(Node(environment.at(written[name]), symbol.type), "an indexed binary")
+            as_linear(symbol.value)
+            nodes = [index.type for index in symbol.domain.indices]
+        elif symbol.type.kind is not Kind.NONE:
+            members = as_data(convert(symbol.value, types.set_of(types.NOTHING)), f"`{name}`")
+            keys = tuple_parts(each_member(members)[1])
+            if members.type.element.kind is Kind.NOTHING:
+                continue
+            if len(keys) != len(nodes) * widths[name]:
+                raise wrong_type(members, "a set of pairs of nodes" if widths[name] == 2 else "a set of nodes")
+            match_keys(keys, nodes * widths[name], f"`{name}`")
+    return Structure(kind, span, environment.scope, arguments)
