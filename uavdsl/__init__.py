@@ -1,0 +1,20 @@
+"""A modeling language and compiler for drone fleets that cover the ground and stay in radio contact."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from uavdsl.api import Problem, check_model, compile, compile_text
+    from uavdsl.errors import ModelError
+    from uavdsl.result import Result
+
+__all__ = ["ModelError", "Problem", "Result", "check_model", "compile", "compile_text"]
+
+
+def __getattr__(name: str) -> object:
+    """Loads each name on first use, so that `uavdsl check` starts without numpy or a solver."""
+    if name not in __all__:
+        raise AttributeError(f"module 'uavdsl' has no attribute {name!r}")
+    return getattr(
+        import_module({"ModelError": "uavdsl.errors", "Result": "uavdsl.result"}.get(name, "uavdsl.api")), name
+    )

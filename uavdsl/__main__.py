@@ -1,0 +1,3 @@
+from uavdsl.cli import main
+
+main()

@@ -1,0 +1,248 @@
+"""A result, printed for a person."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import compress, product
+from typing import TYPE_CHECKING, TextIO
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from uavdsl.errors import counted, printable
+from uavdsl.result import Answer, Finding, Plan, Result, Scalar, Variable
+
+if TYPE_CHECKING:
+    import pandas
+
+_MOST_LINES, _MOST_NAMES, _MOST_VALUES = 30, 60, 12
+_COLOURS = {"optimal": "bold green", "feasible": "bold yellow"}
+
+
+def quantity(value: Scalar, unit: str = "") -> str:
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    if isinstance(value, str):
+        return value
+    return (
+        f"{value:,.3f}".rstrip("0").rstrip(".") + f" {unit}".rstrip()
+        if abs(value) >= 100
+        else f"{value + 0:.6g} {unit}".rstrip()
+    )
+
+
+def _shortened(words: Sequence[str], most: int) -> str:
+    return ", ".join(words[:most]) + f", and {len(words) - most:,} more" * (len(words) > most)
+
+
+def _verdict(result: Result) -> str:
+    """What was found, and how far it is proven."""
+    goal, unit = result.goal, result.units.get(result.bound_on or "", "")
+    stop = "interrupted" if result.interrupted else "stopped"
+    bound = ""
+    if result.bound is not None and goal and result.bound_on:
+        side = "at least" if goal.objectives[result.bound_on] == "minimize" else "at most"
+        bound = f" `{result.bound_on}` is {side} {quantity(result.bound, unit)}"
+        bound += f", a gap of {result.gap:.2%}." if result.gap else "."
+    if result.front and result.status in ("optimal", "feasible"):
+        points = counted(len(result.front), "point")
+        if result.status == "feasible":
+            return f"The search {stop} with {points}. The front is not proven complete."
+        if goal and not goal.exact_steps:
+            steps = " and ".join(
+                f"{quantity(step, result.units[name])} in `{name}`" for name, step in goal.steps.items()
+            )
+            return f"The front has {points}, each proven, and is complete to a step of {steps}."
+        return f"The front has {points}, and is proven complete."
+    return {
+        "optimal": "The solution is proven best."
+        if goal and goal.objectives
+        else "The model has a solution, and no objective.",
+        "feasible": f"The search {stop} before this solution was proven best.{bound}",
+        "infeasible": "No solution meets all the constraints.",
+        "unbounded": f"`{result.bound_on}` improves without limit.",
+        "unknown": f"The search {stop} before it found a solution.{bound}",
+        "invalid": "The solver's solution failed the re-check. Do not use it.",
+    }[result.status].replace("search interrupted", "search was interrupted")
+
+
+class Printer:
+    def __init__(self, stream: TextIO) -> None:
+        width = None if stream.isatty() else 120
+        self._console = Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+        self._errors = Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+    def _line(self, text: str = "") -> None:
+        self._console.print(printable(text), soft_wrap=True)
+
+    def _table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = (0,)) -> None:
+        table = Table(box=None, show_header=any(headers), header_style="dim", pad_edge=False)
+        for position, header in enumerate(headers):
+            table.add_column(printable(header), justify="left" if position in left else "right", overflow="fold")
+        for row in rows:
+            table.add_row(*map(printable, row))
+        self._line()
+        for segments in self._console.render_lines(Padding.indent(table, 2), pad=False):
+            text = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+            text.rstrip()
+            self._console.print(text, soft_wrap=True)
+
+    def notes(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            self._errors.print(printable(f"note: {note}"), soft_wrap=True)
+
+    def size(self, result: Result) -> None:
+        size = result.size
+        self._line(
+            f"{result.model}: {counted(size.variables, 'variable')} ({size.integers:,} integer),"
+            f" {counted(size.constraints, 'constraint')}, {counted(size.nonzeros, 'non-zero')}"
+        )
+        largest = {
+            each.statement: quantity(each.most, each.unit) for each in sorted(result.big_m, key=lambda m: m.most)
+        }
+        rows = [
+            [
+                each.name,
+                *(f"{count:,}" if count else "" for count in (each.variables, each.constraints, each.nonzeros)),
+                largest.get(each.name, ""),
+            ]
+            for each in result.statements
+        ]
+        if rows:
+            self._table(["statement", "variables", "constraints", "non-zeros", "largest big-M" * bool(largest)], rows)
+
+    def big_ms(self, frame: pandas.DataFrame) -> None:
+        for (place, expression), group in frame.groupby(["place", "expression"], sort=False):
+            self._line()
+            self._line(f"{place}: {expression}")
+            for each in group.itertuples():
+                self._line(f"  {each.row}: M = {quantity(each.value, each.unit)}, from {each.bounds}")
+        if frame.empty:
+            self._line()
+            self._line("No big-M was derived.")
+
+    def answer(self, result: Result) -> None:
+        self._line()
+        passed = " The re-check passed." * (result.status in ("optimal", "feasible"))
+        method = f" ({result.method}, {result.seconds['solve']:.2f} s)" if result.method else ""
+        heading = Text(f"{result.status.capitalize()}.", _COLOURS.get(result.status, "bold red"))
+        self._console.print(heading + Text(printable(f" {_verdict(result)}{passed}{method}")), soft_wrap=True)
+        self._findings("These cannot hold:", result.conflict)
+        self._findings("These do not hold:", result.violations)
+        if result.front:
+            self._front(result, result.front)
+        elif result.objectives or result.measures:
+            self._table(["", ""], [(name, text) for name, text in self._figures(result, result).items()], left=(0, 1))
+        if result.status in ("optimal", "feasible"):
+            if result.front and len(result.front) > 1:
+                self._line()
+                self._line(f"Point {len(result.front)}:")
+            self._decisions(result)
+
+    def _findings(self, title: str, findings: Sequence[Finding]) -> None:
+        if findings:
+            self._line()
+            self._line(title)
+            for each in findings[:_MOST_LINES]:
+                self._line(f"  {each}")
+            if len(findings) > _MOST_LINES:
+                self._line("  and more; see --json")
+
+    def _figures(self, result: Result, answer: Answer) -> dict[str, str]:
+        figures = {}
+        for name, value in (answer.objectives | answer.measures).items():
+            unit = result.units.get(name, "")
+            if isinstance(value, dict):
+                figures[name] = _shortened(
+                    [f"{key}: {quantity(entry, unit)}" for key, entry in value.items()], _MOST_VALUES
+                )
+            else:
+                figures[name] = quantity(value, unit)
+        return figures
+
+    def _front(self, result: Result, front: list[Answer]) -> None:
+        names = [
+            *front[0].objectives,
+            *(name for name, value in front[0].measures.items() if not isinstance(value, dict)),
+        ]
+        chosen = [
+            name for name, each in _own_variables(front[0]).items() if each.kind == "binary" and len(each.coords) == 1
+        ][:1]
+        has_status = any(point.status != "optimal" for point in front)
+        rows = []
+        for number, point in enumerate(front, 1):
+            figures = self._figures(result, point)
+            sites = [_shortened(_nonzero(point.variables[name])[0], _MOST_NAMES) for name in chosen]
+            rows.append([str(number), *(figures[name] for name in names), *[point.status] * has_status, *sites])
+        self._table(
+            ["point", *names, *["status"] * has_status, *chosen], rows, left=(0, len(names) + 1, len(names) + 2)
+        )
+
+    def _decisions(self, answer: Answer) -> None:
+        if answer.plan:
+            self._plan(answer.plan)
+            return
+        rows = []
+        for name, variable in (_own_variables(answer) or answer.variables).items():
+            labels, values = _nonzero(variable)
+            if not variable.coords:
+                text = quantity(bool(values) if variable.kind == "binary" else sum(values), variable.unit)
+            elif variable.kind == "binary":
+                text = _shortened(labels, _MOST_NAMES) or "none"
+            else:
+                entries = [
+                    f"{label}: {quantity(value, variable.unit)}" for label, value in zip(labels, values, strict=True)
+                ]
+                text = (
+                    _shortened(entries, _MOST_VALUES) + "; the rest 0" * (len(entries) < len(variable.values))
+                    if entries
+                    else "all 0"
+                )
+            rows.append((name, text))
+        if rows:
+            self._table(["", ""], rows, left=(0, 1))
+
+    def _plan(self, plan: Plan) -> None:
+        drones = plan.drones[: 2 * _MOST_LINES]
+        if not drones:
+            self._line()
+            self._line("  No drone flies.")
+        elif len(plan.steps) == 1:
+            is_geographic = drones[0].latlon is not None
+            rows = []
+            for drone in drones:
+                if position := (drone.latlon or drone.track)[0]:
+                    across = [
+                        f"{part:.6f}" if is_geographic else quantity(round(part, 2), "m") for part in position[:2]
+                    ]
+                    rows.append(
+                        [drone.id, (drone.sites or [None])[0] or "", *across, quantity(round(position[2], 2), "m")]
+                    )
+            self._table(["drone", "site", *(("lat", "lon", "alt") if is_geographic else "xyz")], rows, left=(0, 1))
+        else:
+            rows = []
+            for drone in drones:
+                sites = drone.sites or [None] * len(drone.track)
+                stops = [
+                    site or (f"({at[0]:.0f}, {at[1]:.0f}, {at[2]:.0f})" if at else "-")
+                    for site, at in zip(sites, drone.track, strict=True)
+                ]
+                rows.append([drone.id, " > ".join(stops)])
+            self._table(["drone", "site at each step (- is on the ground)"], rows, left=(0, 1))
+        if len(plan.drones) > len(drones):
+            self._line(f"  and {len(plan.drones) - len(drones):,} more; see --json")
+
+
+def _own_variables(answer: Answer) -> dict[str, Variable]:
+    """Those of the model's own file, and not of its blocks."""
+    return {name: variable for name, variable in answer.variables.items() if "." not in name}
+
+
+def _nonzero(variable: Variable) -> tuple[list[str], list[float]]:
+    columns = list(variable.coords.values())
+    is_nonzero = [abs(value) > 1e-9 for value in variable.values]
+    indices = compress(zip(*columns, strict=True) if variable.sparse else product(*columns), is_nonzero)
+    labels = [str(index[0]) if len(index) == 1 else f"({', '.join(map(str, index))})" for index in indices]
+    return labels, list(compress(variable.values, is_nonzero))

@@ -1,0 +1,134 @@
+"""A vector of linear forms: a sparse matrix over the model's columns, plus a constant."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.ragged import offsets_by_owner, owners_of, reduce_groups
+
+# Columns are added while forms are alive, so every form is as wide as a model can be.
+_WIDTH = 2**31 - 1
+
+
+def _matrix(coefficients: Floats, columns: NDArray[Any], offsets: NDArray[Any]) -> csr_array:
+    indices = columns.astype(np.int32, copy=False), offsets.astype(np.int32, copy=False)
+    return csr_array((coefficients, *indices), shape=(len(offsets) - 1, _WIDTH))
+
+
+class Affine:
+    """Each row's columns are sorted, distinct and have no zero coefficient. No array is ever changed in place."""
+
+    __array_ufunc__ = None  # so that `array - form` comes here
+
+    def __init__(self, matrix: csr_array, constant: Floats) -> None:
+        self.matrix, self.constant = matrix, constant
+
+    @staticmethod
+    def of(value: Affine | NDArray[Any]) -> Affine:
+        if isinstance(value, Affine):
+            return value
+        nothing = _matrix(np.empty(0), np.empty(0), np.zeros(len(value) + 1, np.int32))
+        return Affine(nothing, np.asarray(value, np.float64))
+
+    @staticmethod
+    def of_columns(columns: NDArray[Any], coefficient: float = 1.0) -> Affine:
+        size = len(columns)
+        return Affine(_matrix(np.full(size, coefficient), columns, np.arange(size + 1, dtype=np.int32)), np.zeros(size))
+
+    @staticmethod
+    def stack(parts: Sequence[Affine]) -> Affine:
+        if len(parts) == 1:
+            return parts[0]
+        return Affine(vstack([part.matrix for part in parts], "csr"), np.concatenate([part.constant for part in parts]))
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    @property
+    def offsets(self) -> NDArray[Any]:
+        return self.matrix.indptr
+
+    @property
+    def columns(self) -> NDArray[Any]:
+        return self.matrix.indices
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.matrix.data
+
+    @property
+    def varies(self) -> Bools:
+        return self.offsets[1:] > self.offsets[:-1]
+
+    def take(self, rows: Ints | Bools) -> Affine:
+        if rows.dtype == bool:
+            if rows.all():
+                return self
+            rows = np.flatnonzero(rows)
+        return Affine(self.matrix[rows], self.constant[rows])
+
+    def with_constant(self, constant: Floats) -> Affine:
+        return Affine(self.matrix, constant)
+
+    def with_terms(self, coefficients: Floats, columns: NDArray[Any] | None = None) -> Affine:
+        """The same rows with other coefficients, or with columns renumbered in order."""
+        matrix = _matrix(coefficients, self.columns if columns is None else columns, self.offsets)
+        if not coefficients.all():
+            matrix = matrix.copy()
+            matrix.eliminate_zeros()
+        return Affine(matrix, self.constant)
+
+    def __neg__(self) -> Affine:
+        return self * -1.0
+
+    def __add__(self, other: Affine | Floats | float) -> Affine:
+        if not isinstance(other, Affine):
+            return Affine(self.matrix, self.constant + other)
+        if not (self.matrix.nnz and other.matrix.nnz):
+            return Affine(self.matrix if self.matrix.nnz else other.matrix, self.constant + other.constant)
+        return Affine(self.matrix + other.matrix, self.constant + other.constant)
+
+    def __sub__(self, other: Affine | Floats | float) -> Affine:
+        if isinstance(other, Affine) and self.matrix.nnz and other.matrix.nnz:
+            return Affine(self.matrix - other.matrix, self.constant - other.constant)
+        return self + -other
+
+    def __rsub__(self, other: Floats | float) -> Affine:
+        return -self + other
+
+    def __mul__(self, factor: Floats | float) -> Affine:
+        if isinstance(factor, np.ndarray):
+            scaled = self.with_terms(self.coefficients * np.repeat(factor, np.diff(self.offsets)))
+        else:
+            scaled = self if factor == 1 else self.with_terms(self.coefficients * factor)
+        return scaled.with_constant(self.constant * factor)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def sum_groups(self, offsets: Ints) -> Affine:
+        matrix = _matrix(self.coefficients, self.columns, self.offsets[offsets])
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+            matrix.eliminate_zeros()
+        return Affine(matrix, reduce_groups(np.add, self.constant, offsets, 0))
+
+    def placed(self, rows: Ints, size: int) -> Affine:
+        """These forms added into the given rows, which are sorted, of `size` zeros."""
+        return self.sum_groups(offsets_by_owner(rows, size))
+
+    def terms(self) -> tuple[Ints, Affine]:
+        """Each term's row, and its column as a form of its own with coefficient 1."""
+        return owners_of(self.offsets), Affine.of_columns(self.columns)
+
+    def at(self, values: Floats) -> Floats:
+        return reduce_groups(np.add, self.coefficients * values[self.columns], self.offsets, 0) + self.constant
+
+    def narrowed(self, width: int) -> csr_array:
+        return csr_array((self.coefficients, self.columns, self.offsets), shape=(len(self), width))

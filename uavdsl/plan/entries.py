@@ -1,0 +1,161 @@
+"""The `plan` section, evaluated on a solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from uavdsl.arrays import Floats
+from uavdsl.check.model import Symbol
+from uavdsl.errors import Code, ModelError, counted, fault, listing
+from uavdsl.ground.definitions import symbol_members
+from uavdsl.ground.evaluator import Evaluator
+from uavdsl.ground.values import Maybe, Places, Points, Sets, Value, parts_of, take
+from uavdsl.labels import Label
+from uavdsl.plan.routes import along_legs, least_movement, routes_from
+from uavdsl.result import Mover, Plan, Position
+
+_CHOICES = {"covered": ("every step", "some step"), "linked": ("all", "serving", "none")}
+_NUMBERS = {"beam": math.pi, "sense_range": math.inf, "comm_range": math.inf, "share": 1.0}
+
+
+def _fault(symbol: Symbol, cause: str, fix: str) -> ModelError:
+    return fault(Code.PLAN, symbol.value.span if symbol.value else symbol.span, cause, fix)
+
+
+class _Entries:
+    def __init__(self, evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> None:
+        self.evaluator, self.symbols, self.frame = evaluator, symbols, evaluator.data.geography.frame
+
+    def value(self, name: str, row: int = 0) -> Value | None:
+        """One row of an entry; None where it is absent."""
+        if name not in self.symbols:
+            return None
+        value = take(self.evaluator.entries(self.symbols[name]), np.array([row]))
+        if isinstance(value, Maybe):
+            return None if value.where[0] < 0 else take(value.present, value.where)
+        return value
+
+    def members(self, name: str, row: int = 0) -> list[Points]:
+        """One row's points, or for pairs their two ends."""
+        value = self.value(name, row)
+        parts = parts_of(value.expand()[1]) if isinstance(value, Sets) else ()
+        nothing = Points.of(Places(None, np.empty((0, 3)), self.evaluator.labels))
+        return [part for part in parts if isinstance(part, Points)] or [nothing, nothing]
+
+    def promises(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for name, choices in _CHOICES.items():
+            if (value := self.value(name)) is not None:
+                found[name] = self.evaluator.labels.label(int(np.asarray(value)[0]))
+                if found[name] not in choices:
+                    raise _fault(
+                        self.symbols[name], f"the plan's `{name}` is `{found[name]}`", f"use {listing(choices)}"
+                    )
+        for name, most in _NUMBERS.items():
+            if (value := self.value(name)) is not None:
+                number, unit = float(np.asarray(value)[0]), self.symbols[name].type.unit
+                if not 0 <= number <= most * (1 + 1e-9):
+                    shown = unit.show if unit else str
+                    fix = "give one of at least 0" + f" and at most {shown(most)}" * math.isfinite(most)
+                    raise _fault(self.symbols[name], f"the plan's `{name}` is {shown(number)}", fix)
+                if math.isfinite(number):
+                    found[name] = round(math.degrees(number), 10) if name == "beam" else number
+        return {"linked": "all" if "comm_range" in found else "none"} | found
+
+    def ids(self, points: Points) -> Sequence[str | None]:
+        ids = points.places.ids
+        return [None] * len(points) if ids is None else list(map(str, self.evaluator.labels.decode(ids[points.rows])))
+
+    def latlon(self, track: Sequence[Position | None]) -> list[Position | None] | None:
+        if self.frame is None:
+            return None
+        converted = iter(_positions(self.frame.to_geographic(np.array([p for p in track if p], float).reshape(-1, 3))))
+        return [position and next(converted) for position in track]
+
+    def mover(self, name: str, track: Sequence[Position | None], sites: Sequence[str | None] = ()) -> Mover:
+        return Mover(id=name, track=list(track), latlon=self.latlon(track), sites=list(sites) if any(sites) else None)
+
+
+def _positions(xyz: Floats) -> list[Position]:
+    return [(x, y, z) for x, y, z in xyz.tolist()]
+
+
+def check_entries(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> None:
+    """Refuses, before any solving, what the data alone shows to be wrong."""
+    _Entries(evaluator, {name: symbol for name, symbol in symbols.items() if not symbol.level}).promises()
+
+
+def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
+    entries = _Entries(evaluator, symbols)
+    targets, home = entries.members("targets")[0], entries.value("base")
+    base = home.xyz if isinstance(home, Points) else None
+    times = targets.places.times
+    members = symbol_members(evaluator, symbols["drones"])
+    keys = [members.at(row) for row in range(members.size)]
+    steps: list[Label] = list(dict.fromkeys(key[-1] for key in keys)) if members.names else [1]
+    if all(isinstance(step, int) for step in steps):
+        steps.sort()
+    if len(members.names) == 2:
+        drones = _named_drones(entries, keys, steps)
+    else:
+        rows = {key[0] if key else 1: row for row, key in enumerate(keys)}
+        drones = _matched_drones(entries, [entries.members("drones", rows[step])[0] for step in steps], steps, base)
+    if times is not None and len(times) and len(times) != len(steps):
+        if members.names:
+            cause = f"the plan's drones have {counted(len(steps), 'step')}, but its targets have {len(times)}"
+            raise _fault(symbols["drones"], cause, "index the drones by `steps(...)` of the targets")
+        steps = list(range(1, len(times) + 1))
+        drones = [entries.mover(each.id, each.track * len(steps), (each.sites or []) * len(steps)) for each in drones]
+    names = [name or str(number) for number, name in enumerate(entries.ids(targets), 1)]
+    return Plan(
+        drones=drones,
+        steps=steps,
+        times=None if times is None else times.tolist(),
+        targets=[
+            entries.mover(name, _positions(xyz.reshape(-1, 3))) for name, xyz in zip(names, targets.xyz, strict=True)
+        ],
+        base=None if base is None else _positions(base)[0],
+        base_latlon=None if base is None else (entries.latlon(_positions(base)) or [None])[0],
+        **entries.promises(),
+    )
+
+
+def _named_drones(entries: _Entries, keys: list[list[Label]], steps: list[Label]) -> list[Mover]:
+    stops: dict[Label, dict[Label, tuple[Position, str | None]]] = {}
+    for row, (drone, step) in enumerate(keys):
+        points, own = entries.members("drones", row)[0], stops.setdefault(drone, {})
+        if len(points) > 1:
+            cause = f"drone {drone} is at {len(points)} points at step {step}"
+            raise _fault(entries.symbols["drones"], cause, "constrain each drone to one point at a step")
+        if len(points):
+            own[step] = _positions(points.xyz)[0], entries.ids(points)[0]
+    return [
+        entries.mover(str(drone), *zip(*(own.get(step, (None, None)) for step in steps), strict=True))
+        for drone, own in stops.items()
+    ]
+
+
+def _matched_drones(entries: _Entries, layouts: list[Points], steps: list[Label], base: Floats | None) -> list[Mover]:
+    legs = None
+    if "legs" in entries.symbols:
+        members = symbol_members(entries.evaluator, entries.symbols["legs"])
+        legs = {members.at(row)[0]: [ends.xyz for ends in entries.members("legs", row)] for row in range(members.size)}
+    sources: list[dict[int, int]] = [{}]
+    for before, after, step in zip(layouts, layouts[1:], steps[1:], strict=False):
+        if legs is not None and step in legs:
+            sources.append(along_legs(before.xyz, after.xyz, *legs[step]))
+        else:
+            sources.append(least_movement(before.xyz, after.xyz, base))
+    stops = [list(zip(_positions(each.xyz), entries.ids(each), strict=True)) for each in layouts]
+    routes = routes_from([len(layout) for layout in layouts], sources[: len(layouts)])
+    return [
+        entries.mover(
+            str(number),
+            *zip(*((None, None) if at is None else own[at] for at, own in zip(route, stops, strict=True)), strict=True),
+        )
+        for number, route in enumerate(routes, 1)
+    ]

@@ -1,0 +1,236 @@
+"""The result file. Its docstrings are the descriptions in the published JSON Schema."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from uavdsl.errors import Code, fault
+from uavdsl.output import replacing
+
+if TYPE_CHECKING:
+    import xarray
+
+Status = Literal["compiled", "optimal", "feasible", "infeasible", "unbounded", "unknown", "invalid"]
+Label = int | float | str
+Position = tuple[float, float, float]
+Scalar = bool | float | str | None
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True, defer_build=True, allow_inf_nan=False)
+
+
+class Size(_Record):
+    """The model as written and linearised, before any strengthening."""
+
+    variables: int
+    integers: int
+    constraints: int
+    nonzeros: int
+
+
+class StatementSize(_Record):
+    """What one statement adds to the model."""
+
+    name: str
+    variables: int = 0
+    constraints: int = 0
+    nonzeros: int = 0
+
+
+class BigM(_Record):
+    """The constants that one expression's rows are switched off by."""
+
+    statement: str
+    place: str
+    expression: str
+    rows: int
+    least: float
+    most: float
+    unit: str
+    bounds: str
+    """The bounds that the largest comes from."""
+
+
+class Finding(_Record):
+    """A member of a constraint, or a promise of the plan, that does not or cannot hold."""
+
+    constraint: str
+    index: list[Label] = []
+    message: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        subscript = f"[{', '.join(map(str, self.index))}]" if self.index else ""
+        return (
+            self.constraint
+            + subscript
+            + f": {self.message}" * bool(self.message)
+            + f" ({self.place})" * bool(self.place)
+        )
+
+
+class Variable(_Record):
+    """A variable's values, in its declared unit."""
+
+    kind: Literal["binary", "int", "real"]
+    unit: str
+    sparse: bool
+    """If false, `values` runs over the product of `coords`, last index fastest. If true, it lies beside them."""
+    coords: dict[str, list[Label]]
+    values: list[float]
+
+    def to_xarray(self, name: str) -> xarray.DataArray:
+        import numpy as np
+        import xarray
+
+        values = np.array(self.values, float if self.kind == "real" else int)
+        coords = {
+            axis: np.array(labels, object if len(set(map(type, labels))) > 1 else None)
+            for axis, labels in self.coords.items()
+        }
+        attributes = {"units": self.unit} if self.unit else {}
+        if not self.sparse:
+            values = values.reshape([len(labels) for labels in coords.values()])
+            return xarray.DataArray(values, coords, tuple(coords), name, attributes)
+        flat = f"{name}_index"
+        array = xarray.DataArray(
+            values, {axis: (flat, labels) for axis, labels in coords.items()}, flat, name, attributes
+        )
+        return array.set_xindex(list(coords)) if coords else array
+
+
+class Mover(_Record):
+    """A drone or a target."""
+
+    id: str
+    track: list[Position | None]
+    """x, y and z in metres at each step, or null on the ground. A target that stays has one entry."""
+    latlon: list[Position | None] | None = None
+    """The same as latitude, longitude and height, where the inputs are geographic."""
+    sites: list[str | None] | None = None
+    """The id of a drone's site at each step, where it has one."""
+
+
+class Plan(_Record):
+    """What a solution means on the map, and what it promises."""
+
+    drones: list[Mover]
+    steps: list[Label] = [1]
+    times: list[float] | None = None
+    """Seconds since the first step, where the targets are tracks."""
+    targets: list[Mover] = []
+    base: Position | None = None
+    base_latlon: Position | None = None
+    beam: float | None = None
+    """Degrees. Every range is in metres, and null where there is no limit."""
+    sense_range: float | None = None
+    comm_range: float | None = None
+    share: float = 1
+    covered: Literal["every step", "some step"] = "every step"
+    linked: Literal["all", "serving", "none"] = "none"
+
+
+class Answer(_Record):
+    """One solution: the result's own, or a point of its front."""
+
+    status: Status
+    objectives: dict[str, float] = {}
+    """Every objective, recomputed from its expression."""
+    bound: float | None = None
+    gap: float | None = None
+    """The distance from the value to the bound, over the larger of their sizes."""
+    bound_on: str | None = None
+    """The objective that `bound` and `gap` belong to: the first that is not proven, else the last."""
+    measures: dict[str, Scalar | dict[str, Scalar]] = {}
+    """An indexed measure is a table by its labels, joined by ", ". One that has no finite value is null."""
+    violations: list[Finding] = []
+    """Where the re-check failed."""
+    plan: Plan | None = None
+    variables: dict[str, Variable] = {}
+
+    @property
+    def values(self) -> dict[str, xarray.DataArray]:
+        """Each variable as a labelled array."""
+        return {name: variable.to_xarray(name) for name, variable in self.variables.items()}
+
+
+class Goal(_Record):
+    name: str
+    kind: Literal["single", "lexicographic", "pareto", "feasibility"]
+    objectives: dict[str, Literal["minimize", "maximize"]]
+    steps: dict[str, float] = {}
+    """What a front's points differ by at least, in each objective that was stepped."""
+    exact_steps: bool = True
+    """False where the `step` option gave a step, so that points closer than it are passed over."""
+
+
+class Input(_Record):
+    given: str | None = None
+    """The expression or the file that replaced the default."""
+    value: str
+    """For a person: a value with its unit, or a count."""
+    sha256: str | None = None
+
+
+class Milestone(_Record):
+    seconds: float
+    objective: str
+    best: float | None
+    bound: float | None
+
+
+class Result(Answer):
+    """What `uavdsl compile` found."""
+
+    format: Literal[1] = 1
+    model: str
+    size: Size
+    goal: Goal | None = None
+    front: list[Answer] | None = None
+    """From the best point in the first objective to the best in the last, which the top level repeats."""
+    conflict: list[Finding] = []
+    """For an infeasible model, constraints that cannot hold."""
+    interrupted: bool = False
+    units: dict[str, str] = {}
+    """Of each objective and measure."""
+    notes: list[str] = []
+    statements: list[StatementSize] = []
+    big_m: list[BigM] = []
+    inputs: dict[str, Input] = {}
+    sources: dict[str, str] = {}
+    """The SHA-256 of each .uav file."""
+    origin: tuple[float, float] | None = None
+    """The latitude and longitude of x = 0, y = 0, on an azimuthal equidistant projection of WGS84."""
+    method: str | None = None
+    options: dict[str, Scalar] = {}
+    seconds: dict[str, float] = {}
+    history: list[Milestone] = Field(default=[], repr=False)
+    versions: dict[str, str] = {}
+
+    def to_json(self) -> str:
+        fields = self.model_dump(mode="json")
+        return json.dumps({"format": self.format} | fields, separators=(",", ":")) + "\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with replacing(Path(path)) as draft:
+            draft.write_text(self.to_json(), encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Result:
+        try:
+            return cls.model_validate_json(Path(path).read_bytes())
+        except OSError as error:
+            raise fault(Code.UNREADABLE, str(path), f"cannot read it: {error.strerror}", "check the path") from None
+        except ValidationError as error:
+            problems = error.errors()
+            if any(problem["loc"] == ("format",) for problem in problems):
+                raise fault(Code.UNREADABLE, str(path), "this result is in a later format", "upgrade uavdsl") from None
+            where = ".".join(map(str, problems[0]["loc"]))
+            cause = f"this is not a result file: {where + ': ' if where else ''}{problems[0]['msg']}"
+            raise fault(Code.UNREADABLE, str(path), cause, "give a file that `uavdsl compile --json` wrote") from None

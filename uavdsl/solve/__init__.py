@@ -1,0 +1,1 @@
+"""A program to a result: the linopy model, the solvers, and the goals."""

@@ -1,0 +1,132 @@
+"""Runs one goal within its options, and says honestly how it ended."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from uavdsl import result
+from uavdsl.check.model import Goal
+from uavdsl.ground import Grounding
+from uavdsl.result import Answer, Milestone, Status
+from uavdsl.solve.answers import finding, tidy
+from uavdsl.solve.front import pareto
+from uavdsl.solve.levels import Point, Search, Target
+from uavdsl.solve.milp import Control, Ending, Milp
+from uavdsl.solve.options import Options
+from uavdsl.solve.rounding import Exact
+
+Progress = Callable[[Milestone], None]
+_WITHOUT_SOLUTION: dict[Ending, Status] = {Ending.INFEASIBLE: "infeasible", Ending.UNBOUNDED: "unbounded"}
+
+
+@contextmanager
+def _catching_interrupts() -> Iterator[threading.Event]:
+    """The first Ctrl-C asks the search to stop and keep what it has. A second one is not caught."""
+    asked = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield asked
+        return
+
+    def handle(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, handle)
+    try:
+        yield asked
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@dataclass
+class _History:
+    started: float
+    progress: Progress | None
+    milestones: list[Milestone]
+    _latest: tuple[object, ...] = ()
+
+    def note(self, target: Target, best: float, bound: float) -> None:
+        if (target, best, bound) == self._latest:
+            return
+        self._latest, seconds = (target, best, bound), time.monotonic() - self.started
+        shown = [tidy(target.shown(value)) if math.isfinite(value) else None for value in (best, min(bound, best))]
+        milestone = Milestone(seconds=round(seconds, 3), objective=target.name, best=shown[0], bound=shown[1])
+        recent = self.milestones[-2:]
+        is_alike = len(recent) == 2 and all((each.objective, each.best) == (target.name, shown[0]) for each in recent)
+        if is_alike and seconds - recent[0].seconds < max(0.1, seconds / 100):
+            self.milestones.pop()  # a bound moves thousands of times
+        self.milestones.append(milestone)
+        if self.progress:
+            self.progress(milestone)
+
+
+def _answer(point: Point, notes: list[str]) -> Answer:
+    answer = (
+        point.judged.answer(notes) if point.judged else Answer(status=_WITHOUT_SOLUTION.get(point.ending, "unknown"))
+    )
+    if answer.status == "feasible" and point.is_proven:
+        answer.status = "optimal"
+    if (level := point.level) and answer.status != "infeasible":
+        answer.bound_on = level.target.name
+        if math.isfinite(level.bound) and answer.status != "invalid":
+            answer.bound = tidy(level.target.shown(level.bound))
+            if (value := answer.objectives.get(level.target.name)) is not None:
+                answer.gap = (
+                    0.0 if level.is_proven else abs(value - answer.bound) / max(abs(value), abs(answer.bound), 1e-300)
+                )
+    if point.reason:
+        notes.append(point.reason)
+    return answer
+
+
+def solve_goal(
+    grounding: Grounding, arrays: Callable[[], Milp], goal: Goal | None, options: Options, progress: Progress | None
+) -> dict[str, Any]:
+    """The fields of the result that solving decides."""
+    figures = goal.objectives if goal else ()
+    described = result.Goal.model_validate(
+        {"name": goal.name if goal else "", "kind": goal.kind if goal else "feasibility"}
+        | {"objectives": {figure.symbol.name: figure.keyword for figure in figures}}
+    )
+    fields: dict[str, Any] = {"goal": described, "notes": (notes := list[str]())}
+    if grounding.program.contradictions:
+        return fields | {"status": "infeasible", "conflict": list(map(finding, grounding.contradictions()))}
+    milp = arrays()
+    targets = [Target(grounding, figure, len(milp.cost)) for figure in figures]
+    history = _History(time.monotonic(), progress, [])
+    with _catching_interrupts() as interrupt:
+        control = Control(history.started + options.time_limit, options.gap, options.threads, interrupt)
+        search = Search(grounding, milp, Exact(options.solver), control, history.note)
+        if goal and goal.kind == "pareto":
+            fields |= _front(search, targets, goal, options, described, notes)
+        else:
+            fields |= dict(_answer(search.lexicographic(targets, {}) if targets else search.any_solution(), notes))
+    return fields | {"history": history.milestones, "interrupted": interrupt.is_set(), "method": options.solver_name}
+
+
+def _front(
+    search: Search, targets: list[Target], goal: Goal, options: Options, described: result.Goal, notes: list[str]
+) -> dict[str, Any]:
+    front = pareto(search, targets, options.step, goal.span)
+    described.steps = {target.name: tidy(abs(target.shown(step))) for target, step in front.steps.items()}
+    described.exact_steps = front.is_exact
+    if options.step is not None and targets[-1].grain:
+        notes.append(
+            f"`{targets[-1].name}` moves in whole steps, so the option `step` is not needed and every point is found"
+        )
+    answers, last = [_answer(point, notes) for point in front.points], front.last
+    if not answers or (last and (last.ending is Ending.UNBOUNDED or last.is_invalid)):
+        return dict(_answer(last or Point(Ending.INFEASIBLE), notes)) | {"front": answers}
+    top = dict(next((answer for answer in answers if answer.status == "invalid"), answers[-1]))
+    if last and last.reason:
+        notes.append(last.reason)
+    if top["status"] == "optimal" and (last or any(answer.status != "optimal" for answer in answers)):
+        top["status"] = "feasible"
+    return top | {"front": answers}

@@ -1,0 +1,94 @@
+"""HiGHS, in this process. Each solve has an object of its own, so no interrupt or used-up time carries over."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from uavdsl.arrays import Floats
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome
+
+_STATUS = highspy.HighsModelStatus
+_LIMITS = (_STATUS.kTimeLimit, _STATUS.kInterrupt)
+_pool_size = [0]
+
+
+def set_options(highs: highspy.Highs, **options: object) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:  # HiGHS itself raises nothing
+            raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+
+
+def load(milp: Milp) -> highspy.Highs:
+    highs = highspy.Highs()
+    set_options(highs, output_flag=False)  # first, or a banner lands on standard output
+    matrix = milp.matrix
+    status = highs.passModel(
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        milp.offset,
+        *(milp.cost, milp.lower, milp.upper, milp.row_lower, milp.row_upper),
+        *(matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32, copy=False), matrix.data),
+        milp.is_integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError or highs.getNumRow() != matrix.shape[0]:
+        raise ValueError("HiGHS refused the model")
+    return highs
+
+
+def configure(highs: highspy.Highs, control: Control) -> None:
+    threads = control.threads or 0
+    if threads != _pool_size[0]:  # the pool is shared by the process, and a run that wants another size fails
+        highspy.Highs.resetGlobalScheduler(True)
+        _pool_size[0] = threads
+    set_options(highs, threads=threads, time_limit=control.remaining, mip_rel_gap=control.gap, mip_abs_gap=0.0)
+    if control.is_strict:
+        set_options(highs, mip_feasibility_tolerance=1e-10, primal_feasibility_tolerance=1e-10)
+
+
+def _watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
+    """Python runs a signal's handler during these calls, so Ctrl-C need not wait for the solve."""
+
+    def poll(event: Any) -> None:
+        if is_mip:
+            control.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        if control.interrupt.is_set():
+            event.interrupt()
+
+    for callback in [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
+        callback.subscribe(poll)
+    if is_mip:
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: control.report(event.data_out.objective_function_value, event.data_out.mip_dual_bound)
+        )
+
+
+def solve_with_highs(milp: Milp, control: Control, start: Floats | None = None, presolve: bool = True) -> Outcome:
+    highs, is_mip = load(milp), bool(milp.is_integer.any())
+    configure(highs, control)
+    set_options(highs, mip_abs_gap=0.99 * milp.grain, presolve="on" if presolve else "off")
+    _watch(highs, control, is_mip)
+    if start is not None and is_mip:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    # With no incumbent, the solution that HiGHS hands out is all zeros.
+    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    x = np.array(highs.getSolution().col_value) if has_solution else None
+    if status == _STATUS.kOptimal and x is not None:
+        is_closed = not is_mip or not (control.gap or milp.grain)
+        return Outcome(Ending.SOLVED, x, info.objective_function_value if is_closed else info.mip_dual_bound)
+    if status == _STATUS.kInfeasible:
+        return Outcome(Ending.INFEASIBLE, bound=math.inf)
+    if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
+        return Outcome(Ending.UNBOUNDED)
+    if status in _LIMITS:
+        return Outcome(Ending.STOPPED, x, info.mip_dual_bound if is_mip else -math.inf)
+    if presolve:
+        return solve_with_highs(milp, control, start, presolve=False)
+    return Outcome(Ending.STOPPED, x, reason=f"HiGHS ended with: {highs.modelStatusToString(status)}")

@@ -1,0 +1,96 @@
+"""Any other solver that linopy has."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import linopy
+import numpy as np
+
+from uavdsl.arrays import Floats
+from uavdsl.errors import Code, Span, fault, listing, suggestion
+from uavdsl.solve.highs import solve_with_highs
+from uavdsl.solve.linopy_model import flat_model
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
+
+# Each solver's names for its time limit, relative gap and threads. A default gap is never a proof, so with a
+# solver that is not here, only a bound that it reports can prove an answer.
+_OPTIONS: dict[str, tuple[str, str, str | None]] = {
+    "cbc": ("sec", "ratioGap", "threads"),
+    "copt": ("TimeLimit", "RelGap", "Threads"),
+    "cplex": ("timelimit", "mip.tolerances.mipgap", "threads"),
+    "glpk": ("tmlim", "mipgap", None),
+    "gurobi": ("TimeLimit", "MIPGap", "Threads"),
+    "scip": ("limits/time", "limits/gap", None),
+}
+
+
+def choose_solver(name: str, asked_at: Span | str, has_limits: bool) -> Solver:
+    if name == "highs":
+        return solve_with_highs
+    installed = list(linopy.available_solvers)
+    if name not in installed:
+        fix = suggestion(name, installed, f"install it, or use {listing(installed)}")
+        raise fault(Code.OPTION, asked_at, f"linopy finds no solver `{name}` here", fix)
+    if has_limits and name not in _OPTIONS:
+        cause = f"a time limit, a gap or threads cannot be passed to `{name}`"
+        raise fault(Code.OPTION, asked_at, cause, f"leave them out, or use {listing(['highs', *_OPTIONS])}")
+    return partial(_solve, name)
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Solvers write their logs straight to standard output, where the result may be going."""
+    sys.stdout.flush()
+    logger, saved, sink = logging.getLogger("linopy"), os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    level = logger.level
+    try:
+        logger.setLevel(logging.CRITICAL)
+        os.dup2(sink, 1)
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+        os.close(sink)
+        logger.setLevel(level)
+
+
+def _solve(name: str, milp: Milp, control: Control, start: Floats | None) -> Outcome:
+    options: dict[str, float] = {}
+    if name in _OPTIONS:
+        time_limit, gap, threads = _OPTIONS[name]
+        options[gap] = control.gap
+        if math.isfinite(control.remaining):
+            options[time_limit] = math.ceil(control.remaining)
+        if threads and control.threads:
+            options[threads] = control.threads
+    model = flat_model(milp)
+    try:
+        with _silenced():
+            _, condition = model.solve(name, progress=False, **options)  # type: ignore[arg-type]
+    except Exception as error:
+        return Outcome(Ending.STOPPED, reason=f"{name} failed: {error}")
+    if condition == "infeasible":
+        return Outcome(Ending.INFEASIBLE, bound=math.inf)
+    if condition in ("unbounded", "infeasible_or_unbounded"):
+        return Outcome(Ending.UNBOUNDED)
+    report = model.solver.report if model.solver else None
+    has_bound = report is not None and report.dual_bound is not None and bool(milp.is_integer.any())
+    bound = report.dual_bound + milp.offset if report and has_bound and report.dual_bound is not None else -math.inf
+    x = None
+    if model.status == "ok":
+        x = np.empty(len(milp.cost))
+        x[np.argsort(~milp.is_integer, kind="stable")] = model.matrices.sol
+    if x is None or np.isnan(x).any() or (condition != "optimal" and not milp.admits(x, 1e-5)):
+        return Outcome(Ending.STOPPED, None, bound, "" if control.must_stop else f"{name} ended with: {condition}")
+    if condition != "optimal":
+        return Outcome(Ending.STOPPED, x, bound)
+    is_closed = not milp.is_integer.any() or (name in _OPTIONS and not control.gap)
+    return Outcome(Ending.SOLVED, x, milp.value(x) if is_closed else bound)

@@ -1,0 +1,106 @@
+"""A solver's answer made whole, at no cost to its proof.
+
+A solver takes 1e-7 for 0, and a large M then lets a row go that should hold. So each solution is rounded and its
+reals solved for again. If that changes its value, the search splits on the binary that leaked.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from uavdsl.arrays import Floats
+from uavdsl.solve.highs import solve_with_highs
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
+
+_MOST_SPLITS = 200
+_POLISH_SECONDS = 5.0
+
+
+def tolerance(value: float) -> float:
+    """How far apart two values of an objective may be and count as equal."""
+    return 1e-6 + 1e-9 * abs(value)
+
+
+def _rounded(milp: Milp, x: Floats) -> Floats:
+    return np.clip(np.where(milp.is_integer, np.rint(x), x), milp.lower, milp.upper) + 0.0
+
+
+def polished(milp: Milp, x: Floats, control: Control) -> Floats | None:
+    """The solution with whole values for its integers, if the rows then still allow one."""
+    x = _rounded(milp, x)
+    if milp.admits(x, 1e-9):
+        return x
+    if milp.is_integer.all():
+        return None
+    lower, upper = np.where(milp.is_integer, x, milp.lower), np.where(milp.is_integer, x, milp.upper)
+    fixed = replace(milp, lower=lower, upper=upper, is_integer=np.zeros_like(milp.is_integer), grain=0.0)
+    deadline = max(control.deadline, time.monotonic() + _POLISH_SECONDS)  # the best solution is worth a moment more
+    reals = solve_with_highs(fixed, replace(control.quiet(), deadline=deadline, interrupt=Event())).x
+    has_reals = abs(milp.matrix) @ (~milp.is_integer).astype(float) > 0
+    if reals is None or not milp.admits(reals := _rounded(milp, reals), np.where(has_reals, 2e-7, 1e-9)):
+        return None
+    return reals
+
+
+class Exact:
+    """A solver whose solutions are whole, and whose UNBOUNDED means that there is a solution."""
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._splits = solver, 0
+
+    def __call__(self, milp: Milp, control: Control, start: Floats | None = None) -> Outcome:
+        self._splits = 0
+        return self._solve(milp, control, start)
+
+    def _solve(self, milp: Milp, control: Control, start: Floats | None) -> Outcome:
+        if control.must_stop:
+            return Outcome(Ending.STOPPED, start)
+        outcome = self._solver(milp, control, start)
+        if outcome.ending is Ending.UNBOUNDED:
+            if not milp.cost.any():
+                return Outcome(Ending.INFEASIBLE, bound=math.inf)
+            some = self._solve(replace(milp, cost=np.zeros_like(milp.cost), grain=0.0), control.quiet(), None)
+            return outcome if some.x is not None else Outcome(some.ending)
+        if outcome.x is None:
+            return outcome
+        x, claimed = polished(milp, outcome.x, control), milp.value(outcome.x)
+        if x is not None and milp.value(x) <= claimed + tolerance(claimed):
+            return replace(outcome, x=x)
+        if outcome.ending is Ending.STOPPED:
+            return replace(outcome, x=x)
+        if not control.is_strict:
+            again = self._solve(milp, replace(control, is_strict=True), x)
+            return _better_of(milp, again, x, outcome.bound)
+        leaks = np.abs(outcome.x - _rounded(milp, outcome.x)) * milp.is_integer
+        if not leaks.any() or self._splits >= _MOST_SPLITS:
+            return replace(outcome, x=_rounded(milp, outcome.x) if x is None else x)  # the re-check will judge it
+        column = int(np.argmax(leaks * abs(milp.matrix).max(axis=0).toarray()))
+        return _better_of(milp, self._split(milp, control, column, outcome.x[column]), x, outcome.bound)
+
+    def _split(self, milp: Milp, control: Control, column: int, value: float) -> Outcome:
+        self._splits += 1
+        low, high, whole = milp.lower[column], milp.upper[column], np.rint(value)
+        outcomes = []
+        for least, most in ((low, whole - 1), (whole, whole), (whole + 1, high)):
+            if low <= least <= most <= high:
+                lower, upper = milp.lower.copy(), milp.upper.copy()
+                lower[column], upper[column] = least, most
+                outcomes.append(self._solve(replace(milp, lower=lower, upper=upper), control.quiet(), None))
+        x = min((each.x for each in outcomes if each.x is not None), key=milp.value, default=None)
+        is_stopped = any(each.ending in (Ending.STOPPED, Ending.UNBOUNDED) for each in outcomes)
+        ending = Ending.STOPPED if is_stopped else Ending.INFEASIBLE if x is None else Ending.SOLVED
+        return Outcome(ending, x, min(each.bound for each in outcomes))
+
+
+def _better_of(milp: Milp, outcome: Outcome, known: Floats | None, known_bound: float) -> Outcome:
+    """A later outcome, which loses neither an earlier solution nor an earlier bound."""
+    if known is not None and (
+        outcome.x is None or milp.value(known) < milp.value(outcome.x) - tolerance(milp.value(known))
+    ):
+        return Outcome(Ending.STOPPED if outcome.ending is Ending.STOPPED else Ending.SOLVED, known, known_bound)
+    return replace(outcome, bound=max(outcome.bound, known_bound))
