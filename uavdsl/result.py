@@ -130,7 +130,20 @@ class Plan(_Record):
     beam: float | None = None
     """Degrees. Every range is in metres, and null where there is no limit."""
     sense_range: float | None = None
+    """On the map, from a drone to a target."""
+    serve_range: float | None = None
+    """In space, from a drone to a target."""
     comm_range: float | None = None
+    move_range: float | None = None
+    """The longest flight from one step to the next."""
+    max_speed: float | None = None
+    """Metres per second, from one step to the next."""
+    altitude: float | None = None
+    """The height that the drones of a model on the map are lifted to. Links and moves are then measured on the map."""
+    capacity: float | None = None
+    """The most targets that one drone serves at a step."""
+    fleet: float | None = None
+    """The most drones."""
     share: float = 1
     covered: Literal["every step", "some step"] = "every step"
     linked: Literal["all", "serving", "none"] = "none"

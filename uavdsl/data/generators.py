@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from uavdsl.arrays import Floats
+from uavdsl.arrays import Bools, Floats, Ints
 
 MOST_POINTS = 20_000_000
+_MOST_DRAWS = 1000
 
 
 class ArgumentError(Exception):
@@ -25,6 +27,13 @@ class Region:
     south: float
     east: float
     north: float
+
+    @property
+    def corners(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        return (self.west, self.south), (self.east, self.north)
+
+    def holds(self, xy: Floats) -> Bools:
+        return np.asarray(((xy >= self.corners[0]) & (xy <= self.corners[1])).all(axis=1))
 
     def __str__(self) -> str:
         return f"the region from ({self.west:g} m, {self.south:g} m) to ({self.east:g} m, {self.north:g} m)"
@@ -85,9 +94,129 @@ def lattice(area: Region, spacing: float, altitudes: Floats) -> Floats:
     return np.stack(np.meshgrid(*axes, altitudes, indexing="ij"), axis=-1).reshape(-1, 3)
 
 
+def _uniform(area: Region, random: np.random.RandomState, count: int) -> Floats:
+    return random.uniform(*area.corners, (count, 2))
+
+
+def _redrawn_inside(area: Region, draw: Callable[[Ints], Floats], count: int, argument: str) -> Floats:
+    """Draws a point for each row, and again for the rows whose points fell outside."""
+    xy, rows = np.empty((count, 2)), np.arange(count)
+    for _ in range(_MOST_DRAWS):
+        xy[rows] = draw(rows)
+        rows = rows[~area.holds(xy[rows])]
+        if not len(rows):
+            return xy
+    raise ArgumentError(argument, f"with this `{argument}`, points keep falling outside {area}", "give a smaller one")
+
+
 def scatter(area: Region, count: float, seed: float) -> Floats:
-    size = (_whole("count", count), 2)
-    return _on_ground(_random(seed).uniform((area.west, area.south), (area.east, area.north), size))
+    return _on_ground(_uniform(area, _random(seed), _whole("count", count)))
 
 
-GENERATORS: dict[str, Callable[..., Any]] = {each.__name__: each for each in (bounding_box, lattice, scatter)}
+def scatter_in_clusters(area: Region, count: float, clusters: float, spread: float, seed: float) -> Floats:
+    random, size = _random(seed), _whole("count", count)
+    _length("spread", spread, may_be_zero=True)
+    centres = _uniform(area, random, _whole("clusters", clusters, least=1))
+    homes = centres[random.randint(len(centres), size=size)]
+    return _on_ground(_redrawn_inside(area, lambda rows: random.normal(homes[rows], spread), size, "spread"))
+
+
+def cluster_centres(places: Floats, count: float, seed: float) -> Floats:
+    """Lloyd's method from a k-means++ start. The start is drawn here, since scipy's own changes between releases."""
+    from scipy.cluster.vq import vq
+
+    random, xy = _random(seed), places.reshape(-1, 3)[:, :2]
+    size = min(_whole("count", count), len(np.unique(xy, axis=0)))
+    centres, weights = np.empty((size, 2)), np.ones(len(xy))
+    for number in range(size):
+        centres[number] = xy[random.choice(len(xy), p=weights / weights.sum())]
+        squares = ((xy - centres[number]) ** 2).sum(axis=1)
+        weights = np.minimum(weights, squares) if number else squares
+    for _ in range(_MOST_DRAWS if size else 0):
+        nearest, before = vq(xy, centres)[0], centres.copy()
+        sizes = np.bincount(nearest, minlength=size)
+        for axis in (0, 1):
+            np.divide(np.bincount(nearest, xy[:, axis], size), sizes, out=centres[:, axis], where=sizes > 0)
+        if np.array_equal(before, centres):
+            break
+    return _on_ground(centres)
+
+
+def _walkers(area: Region, count: float, steps: float, interval: float, random: np.random.RandomState) -> Tracks:
+    """Tracks that have only their first step filled in."""
+    size, length = _whole("count", count), _whole("steps", steps, least=1)
+    _whole("steps", length, most=MOST_POINTS // max(1, size))
+    if not 0 < interval < math.inf:
+        raise ArgumentError("interval", f"`interval` is {interval:g} s", "give a finite time above 0 s")
+    xyz = np.zeros((size, length, 3))
+    xyz[:, 0, :2] = _uniform(area, random, size)
+    return Tracks(xyz, interval * np.arange(length))
+
+
+def _speed(argument: str, value: float, least: float = 0.0) -> None:
+    if not least <= value < math.inf:
+        raise ArgumentError(
+            argument, f"`{argument}` is {value:g} m/s", f"give a finite speed of at least {least:g} m/s"
+        )
+
+
+def walk_at_random(area: Region, count: float, steps: float, interval: float, speed: float, seed: float) -> Tracks:
+    random = _random(seed)
+    tracks = _walkers(area, count, steps, interval, random)
+    xy = tracks.xyz[:, :, :2]
+    _speed("speed", speed)
+
+    def stride(before: Floats, rows: Ints) -> Floats:
+        heading = random.uniform(0, 2 * math.pi, len(rows))
+        return before[rows] + speed * interval * np.column_stack([np.cos(heading), np.sin(heading)])
+
+    for step in range(1, xy.shape[1]):
+        xy[:, step] = _redrawn_inside(area, partial(stride, xy[:, step - 1]), len(xy), "speed")
+    return tracks
+
+
+def walk_to_waypoints(
+    area: Region,
+    count: float,
+    steps: float,
+    interval: float,
+    min_speed: float,
+    max_speed: float,
+    waypoints: float,
+    seed: float,
+) -> Tracks:
+    """A walker that reaches its waypoint waits there for the next step."""
+    random = _random(seed)
+    tracks = _walkers(area, count, steps, interval, random)
+    xy = tracks.xyz[:, :, :2]
+    _speed("min_speed", min_speed)
+    _speed("max_speed", max_speed, least=min_speed)
+    left = np.full(len(xy), waypoints if waypoints == math.inf else _whole("waypoints", waypoints), float)
+    goals, speeds = xy[:, 0].copy(), np.zeros(len(xy))
+    for step in range(1, xy.shape[1]):
+        here = xy[:, step - 1]
+        sets_out = (here == goals).all(axis=1) & (left > 0)
+        goals[sets_out] = _uniform(area, random, int(sets_out.sum()))
+        speeds[sets_out] = random.uniform(min_speed, max_speed, int(sets_out.sum()))
+        left -= sets_out
+        distances = np.linalg.norm(goals - here, axis=1)
+        walking = distances > speeds * interval
+        xy[:, step] = goals
+        xy[walking, step] = (here + (goals - here) * (speeds * interval / np.where(walking, distances, 1))[:, None])[
+            walking
+        ]
+    return tracks
+
+
+GENERATORS: dict[str, Callable[..., Any]] = {
+    each.__name__: each
+    for each in (
+        bounding_box,
+        lattice,
+        scatter,
+        scatter_in_clusters,
+        cluster_centres,
+        walk_at_random,
+        walk_to_waypoints,
+    )
+}

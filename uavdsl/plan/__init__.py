@@ -1,5 +1,6 @@
-"""A solution as drones and their tracks."""
+"""A solution as drones and their tracks, and its re-check by plain geometry."""
 
 from uavdsl.plan.entries import check_entries, make_plan
+from uavdsl.plan.recheck import broken_promises
 
-__all__ = ["check_entries", "make_plan"]
+__all__ = ["broken_promises", "check_entries", "make_plan"]

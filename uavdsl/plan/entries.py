@@ -19,7 +19,8 @@ from uavdsl.plan.routes import along_legs, least_movement, routes_from
 from uavdsl.result import Mover, Plan, Position
 
 _CHOICES = {"covered": ("every step", "some step"), "linked": ("all", "serving", "none")}
-_NUMBERS = {"beam": math.pi, "sense_range": math.inf, "comm_range": math.inf, "share": 1.0}
+_UNLIMITED = ("sense_range", "serve_range", "comm_range", "move_range", "max_speed", "capacity", "fleet", "altitude")
+_NUMBERS = {"beam": math.pi, "share": 1.0} | dict.fromkeys(_UNLIMITED, math.inf)
 
 
 def _fault(symbol: Symbol, cause: str, fix: str) -> ModelError:
@@ -110,6 +111,15 @@ def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
             raise _fault(symbols["drones"], cause, "index the drones by `steps(...)` of the targets")
         steps = list(range(1, len(times) + 1))
         drones = [entries.mover(each.id, each.track * len(steps), (each.sites or []) * len(steps)) for each in drones]
+    promises = entries.promises()
+    if (height := promises.get("altitude")) is not None:
+        drones = [
+            entries.mover(each.id, [at and (at[0], at[1], height) for at in each.track], each.sites or ())
+            for each in drones
+        ]
+    if "max_speed" in promises and times is None:
+        cause = "the plan has a `max_speed`, but its steps have no times"
+        raise _fault(symbols["max_speed"], cause, "give `targets` as tracks, or use `move_range`")
     names = [name or str(number) for number, name in enumerate(entries.ids(targets), 1)]
     return Plan(
         drones=drones,
@@ -120,7 +130,7 @@ def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
         ],
         base=None if base is None else _positions(base)[0],
         base_latlon=None if base is None else (entries.latlon(_positions(base)) or [None])[0],
-        **entries.promises(),
+        **promises,
     )
 
 

@@ -15,7 +15,7 @@ from uavdsl.ground.definitions import symbol_members
 from uavdsl.ground.evaluator import Evaluator
 from uavdsl.ground.values import Maybe, Value, size_of, take
 from uavdsl.ground.wording import show
-from uavdsl.plan import make_plan
+from uavdsl.plan import broken_promises, make_plan
 from uavdsl.result import Answer, Finding, Scalar, Variable
 
 
@@ -61,6 +61,9 @@ class Judged:
                 plan = make_plan(self.evaluator, model.plan) if model.plan else None
             except ModelError as error:
                 violations.append(_failure("plan", error))
+        for broken in broken_promises(plan) if plan else ():
+            entry = model.plan.get(broken.constraint.removeprefix("plan."), model.plan["drones"])
+            violations.append(broken.model_copy(update={"place": str(entry.span)}))
         return Answer(
             status="invalid" if violations else "feasible",
             objectives={
