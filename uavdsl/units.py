@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+from uavdsl.errors import suggestion
 
 # dBm is a level in dB above a reference, so it has both of the last two dimensions.
 _BASES = ("kg", "m", "s", "A", "rad", "bit", "dB", "reference")
-_FACTOR = re.compile(r"([*/]?)([^*/^]+)(?:\^(-?\d{1,2}))?")
+_FACTOR = re.compile(r"([*/]?)([^*/^]+)(?:\^(-?\d+))?")
 
 
 class UnknownUnitError(ValueError):
@@ -93,6 +96,18 @@ UNITS = {
     for name, scale in scales.items()
     if name.isalpha()
 }
+_SPELLED = {"meter": "m", "metre": "m", "kilometer": "km", "kilometre": "km", "feet": "ft", "foot": "ft", "mile": "mi"}
+_SPELLED |= {"sec": "s", "second": "s", "minute": "min", "hr": "h", "hour": "h", "degree": "deg", "radian": "rad"}
+_SPELLED |= {
+    "kph": "km/h",
+    "kmh": "km/h",
+    "mps": "m/s",
+    "knot": "kn",
+    "kt": "kn",
+    "watt": "W",
+    "m2": "m^2",
+    "m²": "m^2",
+}
 _SI_NAMES = {powers: next(iter(scales)) for powers, scales in _FAMILIES}
 
 PLAIN = Unit(_powers(), 1.0, "")
@@ -123,7 +138,21 @@ def parse_unit(text: str) -> Unit:
     for sign, word, exponent in _FACTOR.findall(text):
         if word not in UNITS:
             raise UnknownUnitError(word)
+        if len(exponent.lstrip("-")) > 1:
+            raise UnknownUnitError(f"{word}^{exponent}")
         power = int(exponent or 1) * (-1 if sign == "/" else 1)
         powers = tuple(mine + power * theirs for mine, theirs in zip(powers, UNITS[word].powers, strict=True))
         scale *= UNITS[word].scale ** power
+    if not 1e-100 < scale < 1e100:
+        raise UnknownUnitError(text)
     return Unit(powers, scale, text)
+
+
+def unit_suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
+    """A fix for a word that is not a unit."""
+    if (short := _SPELLED.get(word.lower()) or _SPELLED.get(word.lower().removesuffix("s"))) is not None:
+        return f"write `{short}`"
+    fix = suggestion(word, known, otherwise)
+    # `MW` is close to `mW`, and `Mb` to `MB`, in spelling alone.
+    is_risky = fix != otherwise and any(letter in word for letter in "MBb")
+    return fix + " Case matters: m is milli and M mega, b is a bit and B a byte" * is_risky

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
 from uavdsl.check import types
 from uavdsl.check.conversions import alike, as_number, as_quantity
 from uavdsl.check.environment import Environment
 from uavdsl.check.nodes import Apply, Level, Literal, Node
 from uavdsl.check.types import Kind, Type
-from uavdsl.errors import Code, Span, fault, suggestion
+from uavdsl.errors import Code, Span, fault
 from uavdsl.syntax import tree as ast
-from uavdsl.units import DBM, DECIBEL, PLAIN, UNITS, Unit, UnknownUnitError, parse_unit, unit_words
+from uavdsl.units import DBM, DECIBEL, PLAIN, UNITS, Unit, UnknownUnitError, parse_unit, unit_suggestion, unit_words
 
 _APPROXIMATE = "use `piecewise`, or ask for an approximation with `tangent`"
 
@@ -20,23 +22,25 @@ def named_unit(environment: Environment, text: ast.UnitText) -> Unit:
     except UnknownUnitError as unknown:
         word = unknown.word
     if environment.find(word):
-        fix = f"`{word}` is a name here, so write an operator with spaces around it"
+        fix = f"`{word}` is a name here, so put an operator before it, with spaces around"
     else:
-        fix = suggestion(word, UNITS, "use one such as m, km, s, min, deg, W, Wh, Hz, Mbps or dB")
+        fix = unit_suggestion(word, UNITS, "use one such as m, km, s, min, deg, W, Wh, Hz, Mbps or dB")
     raise fault(Code.UNKNOWN_UNIT, environment.at(text), f"`{word}` is not a unit", fix)
 
 
 def literal(environment: Environment, number: ast.Number) -> Node:
     span = environment.at(number)
     if number.unit is None:
-        return Literal(span, types.number(None if number.value in (0, float("inf")) else PLAIN), number.value)
+        return Literal(span, types.number(None if number.value in (0, math.inf) else PLAIN), number.value)
     unit = named_unit(environment, number.unit)
     for word in unit_words(unit.name)[1:]:
-        if (found := environment.find(word)) and found[0].source is number.span.source:
-            cause = f"`{word}` in `{span.text}` could be the unit, or the name that is declared here"
-            fix = f"put spaces around the operator for the name; for the unit, write `(1 {word})` in its place"
+        if (found := environment.find(word)) and environment.checker.sees(number.span, found[0]):
+            cause = f"`{word}` in `{span.text}` could be the unit, or the name that is declared at {found[0]}"
+            fix = f"for the name, put spaces around the operator; for the unit, write `(1 {word})` in its place"
             raise fault(Code.AMBIGUOUS_UNIT, environment.at(number.unit), cause, fix)
-    return Literal(span, types.number(unit), number.value * unit.scale)
+    if math.isinf(value := number.value * unit.scale):
+        raise fault(Code.SYNTAX, span, "this number is too large to hold", "write `inf` for no limit")
+    return Literal(span, types.number(unit), value)
 
 
 def nonlinear(node: Node, what: str) -> Node:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from uavdsl.check import conditions, functions, sections, symbols
+from uavdsl.check import arithmetic, conditions, functions, sections, symbols
 from uavdsl.check.conversions import as_condition, as_data, as_linear, make_tuple
 from uavdsl.check.declared_types import declared_type
 from uavdsl.check.environment import (
@@ -29,9 +30,6 @@ from uavdsl.check.ports import block_arguments
 from uavdsl.errors import Code, Diagnostic, Span, fault, listing, suggestion
 from uavdsl.syntax import tree as ast
 
-_RESERVED = frozenset(
-    "and or not implies iff in if else for true false none inf union intersection difference".split()  # noqa: SIM905
-)
 _Task = Callable[[Model], object]
 
 
@@ -51,8 +49,6 @@ class Body:
             self.checker.attempt(partial(task, model))
 
     def bind(self, name: ast.Name, binding: Binding) -> None:
-        if name.text in _RESERVED:
-            raise fault(Code.SYNTAX, name.span, f"`{name.text}` is a word of the language", "choose another name")
         if name.text in self.environment.bindings:
             earlier = self.environment.bindings[name.text][0]
             fix = "choose another name"
@@ -65,7 +61,7 @@ class Body:
         name = declaration.name
         lazy = Lazy(self.checker, name.text, make)
         self.bind(name, lambda span: symbol_meaning(lazy.get(span), span))
-        if getattr(declaration, "keyword", "") in ("set", "let"):
+        if _may_be_set(declaration):
             self.checker.possible_sets.add(name.span)
         return partial(lazy.get, name.span)
 
@@ -94,7 +90,7 @@ class Body:
             case _:
                 if isinstance(statement, ast.Declaration):
                     self.bind(statement.name, unknowable)
-                raise _misplaced(statement)
+                raise _misplaced(statement, self.in_block)
 
     def _declare_variable(self, declaration: ast.Typed) -> None:
         get = self.bind_symbol(declaration, lambda: symbols.variable(self.environment, declaration))
@@ -113,7 +109,7 @@ class Body:
             symbol = symbols.formula(self.environment, declaration.name, declaration.indexing, declaration.value)
             symbol.doc = declaration.doc
             if declaration.keyword == "measure" and symbol.level:
-                cause = f"`{name}` is a measure, known only after solving, but a constraint or an objective uses it"
+                cause = f"`{name}` is a measure, which no constraint or objective may use"
                 symbol.flaw = Diagnostic(Code.NEEDS_DATA, symbol.span, cause, "declare it with `let`")
             return symbol
 
@@ -185,26 +181,35 @@ class Body:
         return body
 
 
-def _misplaced(statement: ast.Statement) -> Exception:
-    word = statement.span.text.split()[0].rstrip(":")
+def _may_be_set(declaration: ast.Declaration) -> bool:
+    """Told from the text, since `let W = 2 * power` cannot be checked before the type of `param power: W`."""
+    match declaration:
+        case ast.Formula(value=ast.Binary(operator=operator)) if operator in arithmetic.OPERATORS:
+            return False
+        case ast.Formula(value=ast.Call(function=ast.Name(text="sum" | "min" | "max" | "mean" | "count"))):
+            return False
+        case ast.Typed(keyword="set") | ast.Formula(keyword="let", indexing=()):
+            return True
+    return False
+
+
+def _misplaced(statement: ast.Statement, in_block: bool) -> Exception:
+    word = re.split(r"\W", statement.span.text)[0]
     place = Span(statement.span.source, statement.span.start, statement.span.start + len(word))
-    if isinstance(statement, ast.Structure):
-        return fault(
-            Code.MISPLACED, place, "`structure` stands only in a block", "move it into the block that it describes"
-        )
-    if isinstance(statement, ast.Docstring):
-        return fault(
-            Code.MISPLACED, statement.span, "a text stands alone only at the start of a file or a block", "use `#`"
-        )
-    if isinstance(statement, ast.Assignment):
-        return fault(
-            Code.MISPLACED,
-            place,
-            "an input gets its value only at the top level of a file",
-            "write `let` to name a value",
-        )
-    fix = "make it an argument of the block, or write `let`" if isinstance(statement, ast.Typed) else "move it there"
-    return fault(Code.MISPLACED, place, f"`{word}` stands only at the top level of a file", fix)
+    cause, fix = f"`{word}` stands only at the top level of a file", "move it there"
+    match statement:
+        case ast.Structure():
+            cause, fix = "`structure` stands only in a block", "move it into the block that it describes"
+        case ast.Docstring():
+            place, cause = statement.span, "a text stands alone only at the start of a file or a block"
+            fix = "write a comment with `#`"
+        case ast.Assignment():
+            cause, fix = "an input gets its value only at the top level of a file", "write `let` to name a value"
+        case ast.Typed() if in_block:
+            fix = "make it an argument of the block, or write `let`"
+        case ast.Formula():
+            fix = "name the expression with `let` here, and state the objective there"
+    return fault(Code.MISPLACED, place, cause, fix)
 
 
 def _from_branches(name: str, arms: list[Lazy[Body]], span: Span) -> Meaning:

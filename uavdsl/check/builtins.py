@@ -79,6 +79,19 @@ def _gather(operator: str, environment: Environment, call: ast.Call) -> Node:
     return gathered.at_level(max(gathered.level, Level.INTEGER)) if operator in ("min", "max") else gathered
 
 
+def _sum(environment: Environment, call: ast.Call) -> Node:
+    total = _gather("sum", environment, call)
+    terms = [total.element] if isinstance(total, Over) else total.arguments
+    # Terms that are weighted or decided may well pick one level among several.
+    if (total.type.unit or PLAIN).has_reference and not any(
+        term.level or (isinstance(term, Apply) and term.operator in ("*", "/", "if")) for term in terms
+    ):
+        raise fault(
+            Code.DECIBELS, total.span, "levels in dBm do not add", "add the powers: `1 mW * 10^(level / 10 dBm)`"
+        )
+    return total
+
+
 def _mean(environment: Environment, call: ast.Call) -> Node:
     total = _gather("sum", environment, call)
     size: Node = Literal(total.span, types.REAL, float(len(total.arguments)))
@@ -89,7 +102,8 @@ def _mean(environment: Environment, call: ast.Call) -> Node:
 
 def _count(environment: Environment, call: ast.Call) -> Node:
     [members] = argument_values(environment, call, ["set"]).values()
-    if as_collection(members).type.element.kind is Kind.BOOL:
+    members = as_collection(members)
+    if members.type.element.kind is Kind.BOOL:
         raise wrong_type(members, "a set", "write `sum(...)` to count the conditions that hold")
     size = Apply(environment.at(call), types.REAL, "count", members)
     return size.needing_data([members], "what `count` counts", "write a `sum` of binaries")
@@ -205,7 +219,7 @@ def _read(environment: Environment, call: ast.Call) -> Node:
 
 
 _FUNCTIONS: dict[str, _Checker] = {
-    **{name: partial(_gather, name) for name in ("sum", "min", "max", "any", "all")},
+    **{name: partial(_gather, name) for name in ("min", "max", "any", "all")},
     **dict.fromkeys(("exp", "log", "log2", "log10", "floor", "ceil", "round"), partial(_mathematical, PLAIN, PLAIN)),
     **dict.fromkeys(("sin", "cos", "tan"), partial(_mathematical, RADIAN, PLAIN)),
     **dict.fromkeys(("asin", "acos", "atan"), partial(_mathematical, PLAIN, RADIAN)),
@@ -213,6 +227,7 @@ _FUNCTIONS: dict[str, _Checker] = {
     **dict.fromkeys(("prev", "next", "position"), _in_order),
     **dict.fromkeys(("dist", "ground_dist"), _distance),
     **dict.fromkeys(("steps", "time", "at"), _of_tracks),
+    "sum": _sum,
     "mean": _mean,
     "count": _count,
     "abs": _abs,

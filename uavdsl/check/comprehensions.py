@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from uavdsl.check import types
-from uavdsl.check.conditions import junction
+from uavdsl.check.conditions import junction, membership, negation
 from uavdsl.check.conversions import (
     as_collection,
     as_condition,
     as_quantity,
+    convert,
+    each_member,
     make_tuple,
     match_keys,
     tuple_parts,
@@ -88,6 +90,9 @@ def collection(environment: Environment, expression: ast.Collection) -> Meaning:
 
 
 def written_out(span: Span, kind: str, items: Sequence[Node]) -> Node:
+    for item in items:
+        if item.type.kind is Kind.NONE:
+            raise wrong_type(item, "a member", "leave it out")
     items, element = unify(items)
     result = Apply(span, _collection_type(kind, element, items[0] if items else None), kind, *items)
     return result.needing_data(items, "a member of a set", "use a list `[...]`") if kind == "set" else result
@@ -150,8 +155,11 @@ def whole_range(span: Span, low: Node, high: Node) -> Node:
 
 def set_operation(span: Span, operator: str, left: Node, right: Node) -> Node:
     for side in (left, right):
-        if side.type.kind is not Kind.SET:
+        if side.type.kind not in (Kind.SET, Kind.NOTHING):
             raise wrong_type(side, "a set", "write `{...}`")
+    left, right = as_collection(left), as_collection(right)
+    if left.type.element.kind is Kind.POINT and right.type.element.kind is Kind.TUPLE:
+        right = convert(right, types.set_of(types.POINT))
     one, other = left.type.element, right.type.element
     if operator == "union":
         (left, right), result = unify([left, right])
@@ -162,4 +170,10 @@ def set_operation(span: Span, operator: str, left: Node, right: Node) -> Node:
                 raise wrong_type(right, str(left.type))
             stand_ins = [Node(right.span, part) for part in other.parts]
             match_keys(stand_ins, one.parts, f"`{left.span.text}`")
+        if types.match_by_place(one, other):
+            generator, member = each_member(left)
+            test = membership(span, member, right)
+            return Over(
+                span, result, "set", member, [generator, test if operator == "intersection" else negation(span, test)]
+            )
     return Apply(span, result, operator, left, right)

@@ -5,9 +5,19 @@ from __future__ import annotations
 from itertools import pairwise
 
 from uavdsl.check import types
-from uavdsl.check.conversions import alike, as_collection, as_condition, match_keys, tuple_parts, unify, wrong_type
+from uavdsl.check.conversions import (
+    alike,
+    as_collection,
+    as_condition,
+    as_point,
+    each_member,
+    match_keys,
+    tuple_parts,
+    unify,
+    wrong_type,
+)
 from uavdsl.check.environment import AlreadyReportedError, Environment
-from uavdsl.check.nodes import Apply, Level, Literal, Node
+from uavdsl.check.nodes import Apply, Level, Literal, Node, Over
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, Span, counted, fault
 from uavdsl.syntax import tree as ast
@@ -137,8 +147,14 @@ def membership(span: Span, member: Node, collection: Node) -> Node:
         low, high = collection.arguments
         if member.level is not Level.REAL:
             return junction(span, "and", [_numeric(span, "<=", low, member), _numeric(span, "<=", member, high)])
-    element = as_collection(collection).type.element
+    collection = as_collection(collection)
+    element = collection.type.element
+    member = as_point(member) if element.kind is Kind.POINT and member.type.kind is Kind.TUPLE else member
     if element.kind is not Kind.NOTHING:
         _match_members(member, element, f"`{collection.span.text}`")
-    test = Apply(span, types.BOOL, "in", member, collection)
+    test: Node = Apply(span, types.BOOL, "in", member, collection)
+    if types.match_by_place(member.type, element):
+        generator, other = each_member(collection)
+        same = Apply(span, types.BOOL, "same", member, other)
+        test = Over(span, types.BOOL, "any", Literal(span, types.BOOL, True), [generator, same])
     return test.needing_data([member, collection], "each side of `in`", "write comparisons, joined by `and` or `or`")

@@ -8,13 +8,14 @@ from uavdsl.check import types
 from uavdsl.check.nodes import Apply, Generator, Index, IndexValue, Literal, Node, Over, walk
 from uavdsl.check.types import Kind, Type
 from uavdsl.errors import Code, ModelError, Span, fault
-from uavdsl.units import METRE, PLAIN, Unit
+from uavdsl.units import METRE, PLAIN, RADIAN, Unit
 
 _COORDINATES = ("x", "y", "z", "west", "east", "south", "north")
 
 
 def wrong_type(node: Node, wanted: str, fix: str = "") -> ModelError:
-    cause = f"`{node.span.text}` is {node.type}, but {wanted} is needed here"
+    what = "has no value" if node.type.kind is Kind.NONE else f"is {node.type}"
+    cause = f"`{node.span.text}` {what}, but {wanted} is needed here"
     return fault(Code.TYPE, node.span, cause, fix or f"give {wanted}")
 
 
@@ -36,9 +37,10 @@ def as_quantity(node: Node, unit: Unit | None) -> Node:
     if unit is None or own is None or own.fits(unit):
         return node
     if own.is_plain:
-        fix = (
-            f"write `{node.span.text} {unit.name}`" if isinstance(node, Literal) else f"multiply it by `1 {unit.name}`"
-        )
+        is_numeral = isinstance(node, Literal) and node.span.text[-1:].isdigit()
+        verb, number = ("write", node.span.text) if is_numeral else ("multiply it by", "1")
+        names = ("deg", "rad") if unit.fits(RADIAN) else (unit.name,)
+        fix = f"{verb} " + " or ".join(f"`{number} {name}`" for name in names)
     else:
         fix = f"divide it by `1 {own.name}`" if unit.is_plain else f"give a value that converts to {unit.name}"
     cause = f"`{node.span.text}` is {node.type}, but {types.number(unit)} is needed here"
@@ -55,12 +57,16 @@ def alike(nodes: Sequence[Node]) -> tuple[list[Node], Unit | None]:
 
 
 def as_condition(node: Node) -> Node:
+    if node.type.kind is Kind.NOTHING:
+        return node.relabelled(node.span, types.BOOL)
     if node.type.kind is not Kind.BOOL:
         raise wrong_type(node, "a condition", "compare it with something")
     return node
 
 
 def as_collection(node: Node) -> Node:
+    if node.type.kind is Kind.NOTHING:
+        return node.relabelled(node.span, types.set_of(types.NOTHING))
     if not node.type.is_collection:
         raise wrong_type(node, "a set", f"write `1..{node.span.text}`" if node.type.kind is Kind.NUMBER else "")
     return node
@@ -130,6 +136,8 @@ def each_member(collection: Node) -> tuple[Generator, Node]:
 
 def convert(node: Node, wanted: Type) -> Node:
     """The node as a value of a declared type. `none` stands for any."""
+    if node.type.kind is Kind.NOTHING and wanted.is_collection:
+        return node.relabelled(node.span, wanted)
     if node.type.kind in (Kind.NONE, Kind.NOTHING):
         return node
     if wanted.kind is Kind.NUMBER:
@@ -164,11 +172,21 @@ def _convert_members(node: Node, wanted: Type) -> Node:
     return Over(node.span, Type(wanted.kind, items=(converted.type,)), wanted.kind.name.lower(), converted, [generator])
 
 
+def _are_points(sides: Sequence[Type]) -> bool:
+    """Whether some are tuples that can only be meant as points: beside a point, or as `(x, y)` beside `(x, y, z)`."""
+    tuples = [side.items for side in sides if side.kind is Kind.TUPLE]
+    are_lengths = all(part.kind is Kind.NUMBER and (part.unit or METRE).fits(METRE) for each in tuples for part in each)
+    has_point = any(side.kind is Kind.POINT for side in sides)
+    return bool(tuples) and are_lengths and (has_point or set(map(len, tuples)) == {2, 3})
+
+
 def unify(nodes: Sequence[Node]) -> tuple[list[Node], Type]:
     """Values that can stand side by side, as the members of a list or the sides of an `if` do."""
     kinds = {node.type.kind for node in nodes} - {Kind.NONE, Kind.NOTHING}
-    if kinds == {Kind.POINT, Kind.TUPLE}:
+    if _are_points([node.type for node in nodes]):
         nodes = [convert(node, types.POINT) for node in nodes]
+    elif kinds in ({Kind.SET}, {Kind.LIST}) and _are_points([part for node in nodes for part in node.type.items]):
+        nodes = [convert(node, Type(node.type.kind, items=(types.POINT,))) for node in nodes]
     elif Kind.NUMBER in kinds and kinds <= {Kind.NUMBER, Kind.BOOL}:
         unit = alike([node for node in nodes if node.type.kind in kinds])[1]
         nodes = [convert(node, types.number(unit)) for node in nodes]
@@ -193,6 +211,8 @@ def match_keys(keys: Sequence[Node], wanted: Sequence[Type], owner: str) -> tupl
             cause = f"`{key.span.text}` is a member of {root.name}, but {owner} takes one of {home.name} here"
             order = ", ".join(each.root.name if each.root else "..." for each in wanted)
             fix = f"put the indices in the order {order}" if root in elsewhere else f"use an index over {home.name}"
+            if root not in elsewhere and root.name.isidentifier() and home.name.isidentifier():
+                fix += f", or declare a subset with `set {root.name}: {home.name}`"
             raise fault(Code.INDEX_SET, key.span, cause, fix)
         if {key.type.kind, expected.kind} in ({Kind.NUMBER, Kind.TEXT}, {Kind.NUMBER, Kind.POINT}) and _is_certain(
             key, expected

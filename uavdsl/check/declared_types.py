@@ -24,7 +24,7 @@ from uavdsl.check.types import Kind, Type
 from uavdsl.errors import Code, counted, fault, listing, suggestion
 from uavdsl.syntax import tree as ast
 from uavdsl.syntax.tree import record
-from uavdsl.units import UNITS
+from uavdsl.units import UNITS, unit_suggestion
 
 _WORDS = {
     "set": {"points": types.set_of(types.POINT), "tracks": types.set_of(types.TRACK)},
@@ -38,6 +38,7 @@ _WORDS = {
     },
     "var": {"real": types.REAL, "int": types.REAL, "binary": types.BOOL},
 }
+_HABITS = {"float": "real", "integer": "int", "str": "text", "string": "text", "bool": "binary", "binary": "bool"}
 
 
 @record
@@ -65,12 +66,10 @@ def declared_type(environment: Environment, written: ast.Expr, keyword: str) -> 
             return DeclaredType(types.number(named_unit(environment, written)))
     others = {"set": " or the name of a set", "param": ", a unit or the name of a set", "var": " or a unit"}[keyword]
     sets = [name for outer in environment.outwards() for name in outer.bindings if keyword != "var"]
-    fix = suggestion(
-        written.span.text, [*words, *sets, *(UNITS if keyword != "set" else ())], f"use {listing(words)}{others}"
-    )
-    raise fault(
-        Code.UNKNOWN_NAME, environment.at(written), f"`{written.span.text}` is not a type of a `{keyword}`", fix
-    )
+    text, fix = written.span.text, f"use {listing(words)}{others}"
+    fix = suggestion(text, [*words, *sets], fix if keyword == "set" else unit_suggestion(text, UNITS, fix))
+    fix = f"write `{_HABITS[text]}`" if _HABITS.get(text) in words else fix
+    raise fault(Code.UNKNOWN_NAME, environment.at(written), f"`{text}` is not a type of a `{keyword}`", fix)
 
 
 def _borrowed(environment: Environment, call: ast.Call) -> Type:

@@ -8,12 +8,14 @@ from typing import Generic, TypeVar
 from uavdsl.check.model import Scope
 from uavdsl.check.nodes import Index, Node
 from uavdsl.check.types import Type
-from uavdsl.errors import Code, Diagnostic, ModelError, Span, fault, suggestion
+from uavdsl.errors import Code, Diagnostic, ModelError, Source, Span, fault, suggestion
 from uavdsl.syntax import tree as ast
 from uavdsl.syntax.tree import record
 
 _T = TypeVar("_T")
 _U = TypeVar("_U")
+_HABITS = {"len": "count(S)", "card": "count(S)", "range": "first .. last", "ord": "position(i)", "pow": "x^y"}
+_HABITS |= {"ln": "log(x)", "hypot": "norm(x, y)", "Infinity": "inf", "infinity": "inf", "null": "none"}
 
 
 class AlreadyReportedError(Exception):
@@ -83,8 +85,10 @@ class Checker:
         interpret: Callable[[Environment, ast.Expr], Meaning],
         builtins: Mapping[str, Binding],
         host_functions: Mapping[str, object],
+        bases: Mapping[Source, Source],
     ) -> None:
         self.interpret, self.builtins, self.host_functions = interpret, builtins, host_functions
+        self.bases = bases  # the file that each file extends
         self.diagnostics: dict[tuple[object, ...], Diagnostic] = {}
         self.model_environment: Environment | None = None
         self.expanded: set[ast.Declaration] = set()
@@ -93,6 +97,13 @@ class Checker:
         self.callables: set[Span] = set()
         self.possible_sets: set[Span] = set()
         self.objectives: set[Span] = set()
+
+    def sees(self, place: Span, declared: Span) -> bool:
+        """Whether the author of a place knew of a name. One that a scenario adds later must not break its model."""
+        source: Source | None = place.source
+        while source and source is not declared.source:
+            source = self.bases.get(source)
+        return source is not None
 
     def report(self, found: Diagnostic) -> None:
         # A fault in a block's own text is the same fault at every `use`.
@@ -128,7 +139,12 @@ class Lazy(Generic[_T]):
 
     def get(self, asked_at: Span) -> _T:
         if self._started and not self._finished:
-            raise fault(Code.CIRCULAR, asked_at, f"`{self._name}` is defined in terms of itself", "break the circle")
+            raise fault(
+                Code.CIRCULAR,
+                asked_at,
+                f"`{self._name}` is defined in terms of itself",
+                "define one of the names on this circle without the others",
+            )
         if not self._started:
             self._started = True
             self._result, self._finished = self._checker.attempt(self._work), True
@@ -176,15 +192,16 @@ class Environment:
     def find(self, name: str) -> tuple[Span, Binding] | None:
         return next((outer.bindings[name] for outer in self.outwards() if name in outer.bindings), None)
 
-    def lookup(self, name: ast.Name) -> Meaning:
+    def lookup(self, name: ast.Name, is_called: bool = False) -> Meaning:
         found = self.find(name.text)
         if binding := found[1] if found else self.checker.builtins.get(name.text):
             return binding(self.at(name))
-        known = [*(word for outer in self.outwards() for word in outer.bindings), *self.checker.builtins]
+        known = [word for outer in self.outwards() for word in outer.bindings]
+        known += self.checker.builtins if is_called else ["true", "false", "none", "inf"]
         otherwise = "declare it or import it"
-        if name.span.source.path is None:
+        if name.span.source.path is None and not is_called:
             otherwise = f'if it is a text, put it in quotes: "{name.text}"'
-        fix = suggestion(name.text, known, otherwise)
+        fix = f"write `{_HABITS[name.text]}`" if name.text in _HABITS else suggestion(name.text, known, otherwise)
         raise fault(Code.UNKNOWN_NAME, self.at(name), f"nothing is called `{name.text}`", fix)
 
     def bind(self, name: ast.Name, meaning: Meaning) -> None:

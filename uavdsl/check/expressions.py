@@ -88,7 +88,7 @@ def _call(environment: Environment, call: ast.Call) -> Meaning:
     if builtin and not (found and found[0] in environment.checker.callables):
         callee = builtin(span)
     else:
-        callee = environment.lookup(call.function)
+        callee = environment.lookup(call.function, is_called=True)
     if not isinstance(callee, Function):
         fixes = {"indexed": "index it with square brackets", "a block": f"write `use name = {name}(...)`"}
         fix = fixes.get(describe(callee), "write `*` to multiply")

@@ -47,7 +47,10 @@ def subscript(environment: Environment, expression: ast.Subscript) -> Meaning:
     family, *meanings = environment.checker.each(environment.meaning, [expression.base, *written])
     if not isinstance(family, Family):
         cause = f"`{expression.base.span.text}` is {describe(family)}, and takes no index"
-        raise fault(Code.INDEX_COUNT, span, cause, "remove the brackets")
+        fix = "remove the brackets"
+        if isinstance(family, Node) and family.type.is_collection:
+            fix = "use `first`, `last` or `for`; to look values up, write a table `{key: value}`"
+        raise fault(Code.INDEX_COUNT, span, cause, fix)
     given = iter(meanings)
     keys: list[Node | None] = []
     for index in expression.indices:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from uavdsl.check.calls import match_arguments
-from uavdsl.check.declared_types import declared_type, hold
+from uavdsl.check.declared_types import DeclaredType, declared_type, hold
 from uavdsl.check.environment import Environment, Function, Meaning, as_value, unknowable
 from uavdsl.check.nodes import HostCall, Node
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, fault
 from uavdsl.syntax import tree as ast
+
+
+def _stated(environment: Environment, written: ast.Expr) -> DeclaredType:
+    return declared_type(environment, written, "set" if written.span.text in ("points", "tracks") else "param")
 
 
 def function(home: Environment, declaration: ast.Function) -> Function:
@@ -26,14 +30,14 @@ def function(home: Environment, declaration: ast.Function) -> Function:
             meaning = meanings[key] if key in meanings or not formal.default else inner.meaning(formal.default)
             if formal.type:
                 value = as_value(meaning, caller.at(given[key]) if key in given else span)
-                meaning = meanings[key] = hold(value, declared_type(inner, formal.type, "param"), key)
+                meaning = meanings[key] = hold(value, _stated(inner, formal.type), key)
             inner.bind(formal.name, meaning)
         host = caller.checker.host_functions.get(name) if home is home.checker.model_environment else None
         if host or declaration.body is None:
             return _host_call(inner, declaration, host, meanings)
         result = inner.meaning(declaration.body)
         if declaration.returns:
-            result = hold(as_value(result, span), declared_type(inner, declaration.returns, "param"), name)
+            result = hold(as_value(result, span), _stated(inner, declaration.returns), name)
         return result
 
     return Function(name, call)
@@ -45,7 +49,7 @@ def _host_call(inner: Environment, declaration: ast.Function, host: object, mean
     if not (declaration.returns and all(formal.type for formal in declaration.formals)):
         cause = f"Python stands in for `{name}`, so its arguments and its result need types"
         raise fault(Code.HOST_FUNCTION, declaration.name.span, cause, f"write `def {name}(d: m) -> dB`")
-    returns = declared_type(inner, declaration.returns, "param").type
+    returns = _stated(inner, declaration.returns).type
     arguments = [as_value(meanings[formal.name.text], inner.via) for formal in declaration.formals]
     if returns.kind not in (Kind.NUMBER, Kind.BOOL) or any(
         argument.type.kind not in (Kind.NUMBER, Kind.BOOL, Kind.POINT) for argument in arguments
@@ -60,9 +64,12 @@ def check_uncalled(home: Environment, declaration: ast.Function) -> None:
     inner = home.expand(declaration, home, None)
     for formal in declaration.formals:
         if formal.type:
-            inner.bind(formal.name, Node(formal.name.span, declared_type(inner, formal.type, "param").type))
+            inner.bind(formal.name, Node(formal.name.span, _stated(inner, formal.type).type))
         else:
             inner.bindings[formal.name.text] = (formal.name.span, unknowable)
-    inner.checker.each(
-        inner.meaning, [part for part in (*(f.default for f in declaration.formals), declaration.body) if part]
-    )
+    returns = _stated(inner, declaration.returns) if declaration.returns else None
+    inner.checker.each(inner.meaning, [formal.default for formal in declaration.formals if formal.default])
+    if declaration.body and returns:
+        hold(inner.value(declaration.body), returns, declaration.name.text)
+    elif declaration.body:
+        inner.meaning(declaration.body)

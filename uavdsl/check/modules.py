@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from uavdsl.bundled import PACKAGES, module_names
-from uavdsl.errors import Code, Span, fault, listing, suggestion
+from uavdsl.errors import Code, Diagnostic, ModelError, Source, Span, fault, listing, suggestion
 from uavdsl.syntax import parse_file, read_source
 from uavdsl.syntax import tree as ast
 
@@ -17,6 +17,7 @@ class Files:
     def __init__(self, folders: Sequence[Path]) -> None:
         self.folders = folders
         self.parsed: dict[Path, ast.File] = {}
+        self.bases: dict[Source, Source] = {}
 
     def model(self, model: str | Path) -> ast.File:
         """A path, or the name of a bundled model."""
@@ -47,6 +48,8 @@ class Files:
         else:
             candidates = [(folder / relative, str(folder / relative)) for folder in self.folders]
             fix = f"write `.{dotted}` for a file beside this one, or add its folder with --path"
+            for bundled in PACKAGES:
+                fix = f"did you mean `{bundled}.{dotted}`?" if dotted in module_names(bundled) else fix
         for path, shown in candidates:
             if os.path.isfile(path):
                 return self._read(path, shown, name.span)
@@ -69,20 +72,29 @@ class Files:
             if parent in (*extending, file):
                 raise circle(base.module, [*extending, file], parent)
             inherited = self.statements(parent, (*extending, file))
+            self.bases[file.source] = parent.source
+        known, unknown = [found.name.text for found in declarations(inherited)], []
         for statement in file.statements:
             for name in statement.names if isinstance(statement, ast.Drop) else ():
-                known = [found.name.text for found in declarations(inherited)]
                 if name.text not in known:
                     fix = suggestion(name.text, known, "`drop` removes a statement of the model that this file extends")
-                    raise fault(Code.UNKNOWN_NAME, name.span, f"no inherited statement is called `{name.text}`", fix)
+                    cause = f"no inherited statement is called `{name.text}`"
+                    unknown.append(Diagnostic(Code.UNKNOWN_NAME, name.span, cause, fix))
                 inherited = _without(inherited, name.text)
+        if unknown:
+            raise ModelError(unknown)
         return inherited + [own for own in file.statements if not isinstance(own, ast.Extends | ast.Drop)]
 
 
 def circle(name: ast.Name, chain: Sequence[ast.File], again: ast.File) -> Exception:
+    if again is chain[-1]:
+        return fault(Code.IMPORT_CYCLE, name.span, f"`{name.text}` is this file itself", "name another file")
     names = " -> ".join(file.source.name for file in [*chain[chain.index(again) :], again])
     return fault(
-        Code.IMPORT_CYCLE, name.span, f"these files need each other: {names}", "move what they share to a third"
+        Code.IMPORT_CYCLE,
+        name.span,
+        f"these files need each other: {names}",
+        "move what they share to a file of its own",
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Self
 
@@ -109,6 +110,8 @@ class Reference(Node):
         self.needing_data(self.arguments, "an index", "sum over the members, with a binary for each choice")
         self.free |= {symbol.scope} if symbol.varies else set()
         self.level, self.flaw = max(self.level, symbol.level), self.flaw or symbol.flaw
+        if self.flaw and self.flaw.place is symbol.span:  # the name is sound, and only this use of it is not
+            self.flaw = replace(self.flaw, place=span)
 
     def names_same_as(self, other: Node) -> bool:
         return isinstance(other, Reference) and other.symbol is self.symbol and not self.arguments

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from uavdsl.check import types
 from uavdsl.check.comprehensions import bind_clauses, table_over
-from uavdsl.check.conversions import as_collection, as_data, as_point, convert, match_keys, wrong_type
+from uavdsl.check.conversions import as_collection, as_data, as_point, match_keys, wrong_type
 from uavdsl.check.declared_types import DeclaredType, checked_limits, declared_type, hold
 from uavdsl.check.environment import Environment, Family, Meaning, as_value
 from uavdsl.check.families import each_entry, keys_of
 from uavdsl.check.model import Domain, Input, Symbol, TableInput, Variable
-from uavdsl.check.nodes import Apply, IndexValue, Level, Node, Over, Reference, clause_parts
+from uavdsl.check.nodes import Apply, Clause, Generator, IndexValue, Level, Node, Over, Reference, clause_parts
 from uavdsl.check.types import Kind, Root, Type
 from uavdsl.errors import Code, Span, counted, fault
 from uavdsl.syntax import tree as ast
@@ -21,10 +21,21 @@ from uavdsl.units import PLAIN
 Given = ast.Assignment | TableInput
 
 
+def _indexing(
+    environment: Environment, indexing: tuple[ast.Clause, ...], *bodies: ast.Expr
+) -> tuple[Environment, tuple[Clause, ...]]:
+    inner, clauses = bind_clauses(environment, indexing, *bodies)
+    for clause in clauses:
+        if isinstance(clause, Generator) and any(index.type.kind not in types.KEY_KINDS for index in clause.indices):
+            cause = f"the members of `{clause.over.span.text}` cannot be indices"
+            raise fault(Code.TYPE, clause.over.span, cause, "index by numbers, texts, points or tuples of those")
+    return inner, clauses
+
+
 def data_domain(
     environment: Environment, indexing: tuple[ast.Clause, ...], *bodies: ast.Expr
 ) -> tuple[Environment, Domain]:
-    inner, clauses = bind_clauses(environment, indexing, *bodies)
+    inner, clauses = _indexing(environment, indexing, *bodies)
     for part in clause_parts(clauses):
         if part.level:
             cause = f"what is declared must depend on data alone, but `{part.span.text}` depends on a decision"
@@ -34,7 +45,7 @@ def data_domain(
 
 def formula(environment: Environment, name: ast.Name, indexing: tuple[ast.Clause, ...], written: ast.Expr) -> Symbol:
     """A `let`, an objective, a measure or an entry of the plan."""
-    inner, clauses = bind_clauses(environment, indexing, written)
+    inner, clauses = _indexing(environment, indexing, written)
     meaning, span = inner.meaning(written), inner.at(written)
     if isinstance(meaning, Family) and not clauses:
         generators, _, meaning = each_entry(meaning, span)
@@ -160,11 +171,8 @@ def model_input(environment: Environment, declaration: ast.Typed, given: Given |
     if isinstance(given, ast.Assignment):
         written = given.value.span
         result.given_as = written.source.text[written.start : written.end]
-    if is_root and not (
-        declared.type.element.root
-        and declared.type.element.root.members is not value
-        and declared.type.element.root.strict
-    ):
+    root = declared.type.element.root if is_root else None
+    if is_root and not (root and root.strict and root.members is not value):  # else its default is a subset
         _make_root(result, strict=True)
     return result
 
@@ -199,12 +207,9 @@ def argument(environment: Environment, port: ast.Typed, given: tuple[Meaning, Sp
             raise wrong_type(value, "a binary", "pass a binary variable, or a condition such as `any(...)`")
         value = hold(value, declared, name)
     elif port.keyword == "set":
-        is_absent = value.type.kind is Kind.NONE
-        value = (
-            value.relabelled(value.span, types.set_of(types.NOTHING))
-            if is_absent
-            else convert(value, types.set_of(types.NOTHING))
-        )
+        value = hold(value, DeclaredType(types.set_of(types.NOTHING)), name)
+    elif value.type.kind is Kind.NONE:  # it fits whatever the body does with it, under its test for `none`
+        value = value.relabelled(value.span, types.NOTHING)
     scope = environment.scope
     result = Symbol(
         scope.qualify(name), environment.at(port.name), scope, domain, value.type, value, value.level, value.flaw

@@ -26,7 +26,8 @@ class _Program:
     """The files of one model."""
 
     def __init__(self, folders: Sequence[Path], host_functions: Mapping[str, object]) -> None:
-        self.files, self.checker = Files(folders), Checker(interpret, BUILTINS, host_functions)
+        self.files = Files(folders)
+        self.checker = Checker(interpret, BUILTINS, host_functions, self.files.bases)
         self.root = Scope("", None, None, Domain())
         self.libraries: dict[ast.File, _File] = {}
         self.importing: list[ast.File] = []
@@ -146,7 +147,10 @@ class _File(Body):
         place = given.asked_at if isinstance(given, TableInput) else given.name.span
         if name in self.environment.bindings:
             return Diagnostic(
-                Code.MISPLACED, place, f"`{name}` is not an input", "only a `set` or a `param` takes a value"
+                Code.MISPLACED,
+                place,
+                f"`{name}` is not an input",
+                "declare it as a `set` or a `param`, which take values",
             )
         fix = suggestion(name, self.inputs, f"its inputs are {listing(self.inputs, 30)}")
         return Diagnostic(Code.UNKNOWN_NAME, place, f"the model has no input `{name}`", fix)

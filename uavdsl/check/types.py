@@ -116,6 +116,16 @@ def common(one: Type, other: Type) -> Type | None:
     return Type(one.kind, unit, tuple(items), root, within) if len(items) == len(one.items) else None
 
 
+def match_by_place(one: Type, other: Type) -> bool:
+    """Whether points are compared by where they are: a member of an input set with one that has no label."""
+    return any(
+        mine.kind is theirs.kind is Kind.POINT
+        and None in (mine.root, theirs.root)
+        and any(root and root.strict for root in (mine.root, theirs.root))
+        for mine, theirs in zip(one.parts, other.parts, strict=False)
+    )
+
+
 def _same_set(one: Node | None, other: Node | None) -> bool:
     return one is other or (one is not None and other is not None and one.names_same_as(other))
 

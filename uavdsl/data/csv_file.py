@@ -11,8 +11,8 @@ from uavdsl.data import cells
 from uavdsl.data.cells import CellError, Floats, quoted
 from uavdsl.data.csv_rows import Rows, rows_of
 from uavdsl.data.table import Naming, Table, split_header
-from uavdsl.data.text_file import decode, read_bytes
 from uavdsl.errors import Code, ModelError, Source, Span, counted, fault
+from uavdsl.syntax.text_file import decode, read_bytes
 
 _OTHER_FORMATS = {".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".json", ".kml", ".kmz", ".gpx", ".shp", ".parquet"}
 _HEADER_FIRST = "start the file with one row of column names, like `id,x,y`"
@@ -94,7 +94,7 @@ def read_table(path: Path, asked_at: Span | str) -> Table:
         cause = f"`{path}` is a `{path.suffix}` file, and only CSV is read"
         raise fault(Code.UNREADABLE, asked_at, cause, "save or convert it as CSV")
     content = read_bytes(path, asked_at)
-    source = Source(str(path), decode(content, path, asked_at), path)
+    source = Source(str(path), decode(content, path, asked_at, "save it as `CSV UTF-8`"), path)
     if re.match(r'\s*(?:<[?!a-z]|\{\s*"|\[\s*[\[{])', source.text):
         raise fault(Code.UNREADABLE, asked_at, f"`{path}` holds markup or JSON, not CSV", "save or convert it as CSV")
     return CsvTable(rows_of(source), hashlib.sha256(content).hexdigest())

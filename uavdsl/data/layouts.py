@@ -187,10 +187,10 @@ def key_columns(table: Table, set_names: list[str]) -> list[int]:
         else:
             cause, fix = "the index has no name", "use `rename_axis` if it holds labels, else `reset_index(drop=True)`"
         raise table.header_fault(0, f"{cause}, so it may be labels or only row numbers", fix)
-    leading = table.headers[:count]
-    for spelling in (str, str.casefold):
-        headers, names = list(map(spelling, leading)), list(map(spelling, set_names))
-        if len(set(names)) == count and set(headers) == set(names):
+    # Past the leading columns only an exact name counts, since `d` may well be the value of a param over `D`.
+    for spelling, width in ((str, len(table.headers) if "id" not in table.headers else count), (str.casefold, count)):
+        headers, names = list(map(spelling, table.headers[:width])), list(map(spelling, set_names))
+        if len(set(names)) == count and set(names) <= set(headers):
             return [headers.index(name) for name in names]
     _check_order(table, set_names)
     if table.path:

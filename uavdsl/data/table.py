@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from uavdsl.data import cells
 from uavdsl.data.cells import CellError, Floats, Label, quoted
-from uavdsl.errors import Code, ModelError, Span, fault, listing, suggestion
-from uavdsl.units import SECOND, UNITS, Unit, UnknownUnitError, parse_unit
+from uavdsl.errors import Code, ModelError, Span, fault, listing
+from uavdsl.units import SECOND, UNITS, Unit, UnknownUnitError, parse_unit, unit_suggestion
 
 _UNIT_SUFFIX = re.compile(r"(?:\(([^()]*)\)|\[([^\[\]]*)\])$")
 _FULL_WIDTH_BRACKETS = str.maketrans("（）［］", "()[]")
@@ -160,11 +160,12 @@ class Table(ABC):
         fix = f"state a unit like `{wanted.name}`, or none" if wanted.name else "remove the unit from the header"
         try:
             stated = parse_unit("deg" if text in _DEGREE_SPELLINGS else re.sub(r" ?([*/^]) ?", r"\1", text))
-        except (UnknownUnitError, OverflowError) as error:
-            word = error.word if isinstance(error, UnknownUnitError) else text
+        except UnknownUnitError as error:
+            word = error.word
             fitting = [name for name, unit in UNITS.items() if unit.fits(wanted)]
             cause = f"{quoted(word)} in the header of {header} is not a unit"
-            raise fault(Code.UNKNOWN_UNIT, self.header_place(column), cause, suggestion(word, fitting, fix)) from None
+            fix = unit_suggestion(word, fitting, fix)
+            raise fault(Code.UNKNOWN_UNIT, self.header_place(column), cause, fix) from None
         if not stated.fits(wanted):
             needed = f"a quantity in `{wanted.name}`" if wanted.name else "a plain number"
             cause = f"{header} is in {quoted(text)}, but {needed} is needed"

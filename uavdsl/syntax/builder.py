@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from inspect import cleandoc
 from typing import Any
 
@@ -13,6 +13,9 @@ from lark import Token, Tree
 from uavdsl.errors import Code, Source, Span, fault
 from uavdsl.syntax import tree as ast
 
+RESERVED = frozenset(
+    "and or not implies iff in if else for true false none inf union intersection difference".split()  # noqa: SIM905
+)
 _DIGITS = re.compile(r"[0-9_]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 _ESCAPE = re.compile(r"\\(['\"\\])")
 _MESSAGE_PART = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|[^{}]+|.")
@@ -77,10 +80,13 @@ class Builder:
     def extends(self, span: Span, module: ast.Name) -> ast.Extends:
         return ast.Extends(span, module)
 
-    def name(self, span: Span, *tokens: Token) -> ast.Name:
-        return ast.Name(span, "".join(tokens))
+    def name(self, span: Span, word: Token) -> ast.Name:
+        if word in RESERVED:
+            raise fault(Code.SYNTAX, span, f"`{word}` is a word of the language, not a name", "put another name here")
+        return ast.Name(span, str(word))
 
-    module = name
+    def module(self, span: Span, *tokens: Token) -> ast.Name:
+        return ast.Name(span, "".join(tokens))
 
     def drop(self, span: Span, *names: ast.Name) -> ast.Drop:
         return ast.Drop(span, names)
@@ -110,6 +116,10 @@ class Builder:
         return ast.Formula(span, name, self._doc(span), "measure", indexing or (), unit, value)
 
     def function(self, span: Span, name: ast.Name, formals: Any, returns: Any, body: Any = None) -> ast.Function:
+        for position, formal in enumerate(formals):
+            if any(earlier.name.text == formal.name.text for earlier in formals[:position]):
+                cause = f"`{name.text}` has two arguments called `{formal.name.text}`"
+                raise fault(Code.DECLARED_TWICE, formal.name.span, cause, "choose another name")
         return ast.Function(span, name, self._doc(span), formals, returns, body)
 
     def claim(self, span: Span, condition: ast.Expr, message: ast.Message | None) -> _Claim:
@@ -182,6 +192,10 @@ class Builder:
                     raise _needs_brackets(side, f"it is unclear whether `{operator}` is inside this `if` or outside")
             if isinstance(right, ast.Binary) and {str(operator), right.operator} in ({"iff"}, {"iff", "implies"}):
                 raise _needs_brackets(right, f"it is unclear whether `{operator}` or `{right.operator}` comes first")
+        if operator in ("^", "**") and isinstance(left, ast.Number) and left.unit:
+            cause = f"it is unclear whether this power is of the unit or of all of `{left.span.text}`"
+            fix = f"write a unit's power as in `m^2`, with no spaces; else write `({left.span.text})`"
+            raise fault(Code.NEEDS_BRACKETS, span, cause, fix)
         return ast.Binary(span, left, "^" if operator == "**" else str(operator), right)
 
     def unary(self, span: Span, operator: Token, operand: ast.Expr) -> ast.Unary:
@@ -227,6 +241,9 @@ class Builder:
         assert digits
         unit = text[digits.end() :].strip()
         unit_text = ast.UnitText(Span(self.source, span.end - len(unit), span.end), unit) if unit else None
+        if re.match("0[0-9]", text):  # likely a label such as 007, or a part of 1,000
+            fix = "write a number without commas and leading zeros, and a label in quotes"
+            raise fault(Code.SYNTAX, span, "this number starts with a needless 0", fix)
         if math.isinf(value := float(digits[0])):
             raise fault(Code.SYNTAX, span, "this number is too large to hold", "write `inf` for no limit")
         return ast.Number(span, value, unit_text)
@@ -278,8 +295,7 @@ def _as_binder(axis: ast.Expr) -> ast.Binder:
     if not (isinstance(axis, ast.Comparison) and axis.operators == ("in",)):
         return ast.Binder(axis.span, (), axis)
     pattern, over = axis.operands
-    is_tuple = isinstance(pattern, ast.Collection) and pattern.kind == "tuple"
-    parts: Iterable[ast.Expr] = pattern.items if isinstance(pattern, ast.Collection) and is_tuple else (pattern,)
+    parts = pattern.items if isinstance(pattern, ast.Collection) and pattern.kind == "tuple" else (pattern,)
     names = []
     for part in parts:
         if not isinstance(part, ast.Name):

@@ -1,4 +1,4 @@
-"""The bytes of a data file, and the text in them."""
+"""The bytes of a model or a table, and the text in them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_SAVE_AS_UTF8 = "save it as `CSV UTF-8`"
 
 
 def read_bytes(path: Path, asked_at: Span | str) -> bytes:
@@ -32,18 +31,18 @@ def read_bytes(path: Path, asked_at: Span | str) -> bytes:
     raise fault(Code.UNREADABLE, asked_at, cause, fix)
 
 
-def decode(content: bytes, path: Path, asked_at: Span | str) -> str:
+def decode(content: bytes, path: Path, asked_at: Span | str, fix: str) -> str:
     """The text, with every line ending a line feed. A code page is never guessed."""
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
     if _CONTROL.search(content.decode(encoding, "replace")):
         cause = f"`{path}` is not text, or is UTF-16 with no byte-order mark"
-        raise fault(Code.UNREADABLE, asked_at, cause, _SAVE_AS_UTF8)
+        raise fault(Code.UNREADABLE, asked_at, cause, fix)
     try:
         return _with_line_feeds(content.decode(encoding).lstrip("\ufeff"))
     except UnicodeDecodeError as error:
         line = _with_line_feeds(content[: error.start].decode(encoding, "replace")).count("\n") + 1
         cause = f"line {line} of `{path}` is not {encoding.upper()} text"
-        raise fault(Code.UNREADABLE, asked_at, cause, _SAVE_AS_UTF8) from None
+        raise fault(Code.UNREADABLE, asked_at if isinstance(asked_at, Span) else f"{path}:{line}", cause, fix) from None
 
 
 def _with_line_feeds(text: str) -> str:
