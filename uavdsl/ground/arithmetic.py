@@ -20,10 +20,10 @@ from uavdsl.linearize.affine import Affine
 from uavdsl.linearize.maximum import maximum
 from uavdsl.linearize.minimum import minimum
 from uavdsl.linearize.product import product
+from uavdsl.linearize.round_off import are_whole, cancelled, sums
 from uavdsl.ragged import interleaving, offsets_by_owner, offsets_of, owners_of, reduce_groups
 
 _Numbers = TypeVar("_Numbers", bound=Floats | Affine)
-_ROUND_OFF = 1e-15
 
 
 def defined(evaluator: Evaluator, node: Node, frame: Frame, numbers: _Numbers) -> _Numbers:
@@ -44,11 +44,6 @@ def defined(evaluator: Evaluator, node: Node, frame: Frame, numbers: _Numbers) -
     return numbers
 
 
-def _cancelled(total: Floats, magnitude: Floats) -> Floats:
-    """A sum that is only what rounding left of its terms is 0, as 0.1 + 0.2 - 0.3 is."""
-    return np.where((np.abs(total) <= _ROUND_OFF * magnitude) & np.isfinite(total), 0.0, total)
-
-
 def _constant(numbers: Floats | Affine) -> Floats:
     return numbers.constant if isinstance(numbers, Affine) else numbers
 
@@ -56,7 +51,7 @@ def _constant(numbers: Floats | Affine) -> Floats:
 def _add(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     terms = [evaluator.numbers(term, frame) for term in node.arguments]
     total = terms[0] - terms[1] if node.operator == "-" else reduce(lambda left, right: left + right, terms)
-    constant = _cancelled(_constant(total), np.abs(_constant(terms[0])))
+    constant = cancelled(_constant(total), reduce(np.add, (np.abs(_constant(term)) for term in terms)))
     return defined(evaluator, node, frame, total.with_constant(constant) if isinstance(total, Affine) else constant)
 
 
@@ -64,10 +59,8 @@ def _sum_over(evaluator: Evaluator, node: Over, frame: Frame) -> Value:
     inner = join(evaluator, frame, node.clauses)
     terms, offsets = evaluator.numbers(node.element, inner), offsets_by_owner(inner.rows, frame.size)
     del inner  # the largest table of a compile
-    if isinstance(terms, Affine):
-        return defined(evaluator, node, frame, terms.sum_groups(offsets))
-    total, magnitude = (reduce_groups(np.add, each, offsets, 0) for each in (terms, np.abs(terms)))
-    return defined(evaluator, node, frame, _cancelled(total, magnitude))
+    total = terms.sum_groups(offsets) if isinstance(terms, Affine) else sums(terms, offsets)
+    return defined(evaluator, node, frame, total)
 
 
 def _multiply(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
@@ -108,7 +101,8 @@ def _nudged(numbers: Floats) -> Floats:
 
 def _remainder(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     dividend, divisor = evaluator.floats(node.arguments[0], frame), _divisor(evaluator, node, frame)
-    ratio = _nudged(dividend / divisor)
+    ratio = dividend / divisor
+    ratio = np.where(are_whole(dividend, divisor), ratio, _nudged(ratio))
     times = np.floor(ratio)
     rest = np.where(times == 0, dividend, np.where(times == ratio, 0.0, dividend - times * divisor))
     return defined(evaluator, node, frame, times if node.operator == "//" else rest)
@@ -127,7 +121,7 @@ def _on_data(function: Callable[..., Floats]) -> Operator:
 
 def _snapped(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
     """`cos(90 deg)` is 0, and not what rounding leaves of it."""
-    return lambda angle: _cancelled(function(angle), np.abs(angle))
+    return lambda angle: cancelled(function(angle), np.abs(angle))
 
 
 def _abs(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:

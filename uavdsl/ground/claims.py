@@ -61,12 +61,17 @@ class Claimant:
     def _state(self, whole: Node, truth: bool, frame: Frame, off: Affine) -> None:
         alternatives = list(_alternatives(whole, truth))
         body = next((each for each in reversed(alternatives) if _has_rows(*each)), None)
+        passed: Node | None = None
         for alternative in alternatives:
             node, wanted = alternative
             if not node.level:
                 unmet = self.evaluator.truths(node, frame) != wanted
+                if passed:  # a guard does not reach back, here as on a solution
+                    self.evaluator.form(passed, frame.where(~unmet))
                 frame, off = frame.where(unmet), off.take(unmet)
-            elif alternative is not body:
+            elif alternative is body:
+                passed = node
+            else:
                 off = off + self._count(node, wanted, frame)
         if not frame.size:
             return

@@ -21,6 +21,7 @@ from uavdsl.linearize.affine import Affine
 from uavdsl.linearize.comparison import holds
 from uavdsl.linearize.logic import all_of, any_of
 from uavdsl.linearize.norm import room
+from uavdsl.linearize.round_off import are_whole, cancelled
 from uavdsl.ragged import interleaving, offsets_by_owner
 from uavdsl.units import PLAIN, Unit
 
@@ -29,10 +30,13 @@ SOLVER_TOLERANCE = 1e-6  # for real decisions: relative, and absolute in the com
 
 
 def difference(left: Floats, right: Floats, relative: float = DATA_TOLERANCE, absolute: Floats | float = 0.0) -> Floats:
-    """`left - right`, which is 0 where they are equal within the tolerance."""
+    """`left - right`, which is 0 where they are equal within the tolerance. Whole numbers get none."""
     gap = np.where(left == right, 0.0, left - right)
     allowed = np.maximum(relative * np.maximum(np.abs(left), np.abs(right)), absolute)
-    return np.where((np.abs(gap) <= allowed) & np.isfinite(gap), 0.0, gap)
+    is_close = (np.abs(gap) <= allowed) & np.isfinite(gap)
+    if (is_close & (np.abs(gap) >= 1)).any():
+        is_close &= ~are_whole(left, right)
+    return np.where(is_close, 0.0, gap)
 
 
 def comparison_unit(node: Apply) -> Unit:
@@ -60,6 +64,15 @@ def _margin(evaluator: Evaluator, node: Apply, frame: Frame) -> Floats:
     return margin
 
 
+def _subtracted(left: Affine, right: Affine) -> Affine:
+    form = left - right
+    if not (left.constant.any() and right.constant.any()):
+        return form
+    # Beside a decision, constants get no tolerance: a small gap between large numbers is room to move.
+    exact = cancelled(difference(left.constant, right.constant, 0.0), np.abs(left.constant) + np.abs(right.constant))
+    return form.with_constant(np.where(form.varies, exact, difference(left.constant, right.constant)))
+
+
 def excess_of(evaluator: Evaluator, node: Apply, frame: Frame) -> Excess:
     sides, unit, margin = node.arguments[:2], comparison_unit(node), _margin(evaluator, node, frame)
     norm = next((side for side in sides if isinstance(side, Apply) and side.operator == "norm" and side.level), None)
@@ -77,8 +90,7 @@ def excess_of(evaluator: Evaluator, node: Apply, frame: Frame) -> Excess:
         widened = np.abs(np.maximum(room(length + direction * margin, known), 0) - right.constant)
         margin = np.where(np.isfinite(widened) & (widened > 0), widened, margin)
         left, right = (left, right) if sides[0] is norm else (right, left)
-    form = (left - right).with_constant(difference(left.constant, right.constant))
-    return Excess(form * (1 / unit.scale), margin / unit.scale, unit)
+    return Excess(_subtracted(left, right) * (1 / unit.scale), margin / unit.scale, unit)
 
 
 def _compare(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:

@@ -71,7 +71,9 @@ def _polygon_norm(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     evaluator.data.approximations[str(node.span)] = (
         f"`{node.span.text}` is up to {accuracy:.2%} longer than the true norm"
     )
-    forms = [evaluator.form(side, frame) for side in sides if side.level] + [Affine.of(known)] * bool(known.any())
+    forms = [evaluator.form(side, frame) for side in sides if side.level]
+    if len(forms) < len(sides):  # even where it is 0, so that a row's polygon does not depend on the other rows
+        forms.append(Affine.of(known))
     scale = origin.unit.scale
     length = polygon_norm(evaluator.builder, origin, [form * (1 / scale) for form in forms], accuracy) * scale
     return length if evaluator.is_symbolic(node) else length.constant

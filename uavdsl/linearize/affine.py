@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
 from uavdsl.arrays import Bools, Floats, Ints
-from uavdsl.ragged import offsets_by_owner, owners_of, reduce_groups
+from uavdsl.linearize.round_off import ROUND_OFF, cancelled, sums
+from uavdsl.ragged import interleaving, offsets_by_owner, owners_of
 
 # Columns are added while forms are alive, so every form is as wide as a model can be.
 _WIDTH = 2**31 - 1
@@ -19,6 +20,14 @@ _WIDTH = 2**31 - 1
 def _matrix(coefficients: Floats, columns: NDArray[Any], offsets: NDArray[Any]) -> csr_array:
     indices = columns.astype(np.int32, copy=False), offsets.astype(np.int32, copy=False)
     return csr_array((coefficients, *indices), shape=(len(offsets) - 1, _WIDTH))
+
+
+def _may_hold_noise(total: csr_array, *terms: csr_array) -> bool:
+    """Whether terms were merged into a coefficient so small that it may be only round-off."""
+    if total.nnz == sum(term.nnz for term in terms):
+        return False
+    sizes = np.abs(total.data)
+    return bool(((sizes > 0) & (sizes <= ROUND_OFF * sum(np.abs(term.data).sum() for term in terms))).any())
 
 
 class Affine:
@@ -92,11 +101,13 @@ class Affine:
             return Affine(self.matrix, self.constant + other)
         if not (self.matrix.nnz and other.matrix.nnz):
             return Affine(self.matrix if self.matrix.nnz else other.matrix, self.constant + other.constant)
-        return Affine(self.matrix + other.matrix, self.constant + other.constant)
+        matrix = self.matrix + other.matrix
+        if _may_hold_noise(matrix, self.matrix, other.matrix):
+            pairs = Affine.stack([self, other]).take(interleaving(len(self), 2))
+            return pairs.sum_groups(2 * np.arange(len(self) + 1))
+        return Affine(matrix, self.constant + other.constant)
 
     def __sub__(self, other: Affine | Floats | float) -> Affine:
-        if isinstance(other, Affine) and self.matrix.nnz and other.matrix.nnz:
-            return Affine(self.matrix - other.matrix, self.constant - other.constant)
         return self + -other
 
     def __rsub__(self, other: Floats | float) -> Affine:
@@ -114,10 +125,14 @@ class Affine:
     def sum_groups(self, offsets: Ints) -> Affine:
         matrix = _matrix(self.coefficients, self.columns, self.offsets[offsets])
         if not matrix.has_canonical_format:
-            matrix = matrix.copy()
+            terms, matrix = matrix, matrix.copy()
             matrix.sum_duplicates()
+            if _may_hold_noise(matrix, terms):
+                magnitudes = _matrix(np.abs(terms.data), terms.indices.copy(), terms.indptr.copy())
+                magnitudes.sum_duplicates()
+                matrix.data = cancelled(matrix.data, magnitudes.data)
             matrix.eliminate_zeros()
-        return Affine(matrix, reduce_groups(np.add, self.constant, offsets, 0))
+        return Affine(matrix, sums(self.constant, offsets))
 
     def placed(self, rows: Ints, size: int) -> Affine:
         """These forms added into the given rows, which are sorted, of `size` zeros."""
@@ -126,9 +141,6 @@ class Affine:
     def terms(self) -> tuple[Ints, Affine]:
         """Each term's row, and its column as a form of its own with coefficient 1."""
         return owners_of(self.offsets), Affine.of_columns(self.columns)
-
-    def at(self, values: Floats) -> Floats:
-        return reduce_groups(np.add, self.coefficients * values[self.columns], self.offsets, 0) + self.constant
 
     def narrowed(self, width: int) -> csr_array:
         return csr_array((self.coefficients, self.columns, self.offsets), shape=(len(self), width))

@@ -58,6 +58,8 @@ class Builder:
         name = f"{origin.statement}.{role}"
         self._names[name] += 1
         name += f"#{self._names[name]}"
+        # Only some members of a constraint may need a column, so these never fill its grid.
+        origin = replace(origin, members=replace(origin.members, is_rectangular=False))
         return self.columns.add(
             name, origin, False, operands, lower=lower, upper=upper, grain=grain, is_integer=is_integer
         )
@@ -89,10 +91,10 @@ class Builder:
             self.press(form, both_ways=is_equality)
             self._rows.append(RowBlock(origin, form, is_equality))
 
-    def big_m(self, origin: Origin, form: Affine, is_shown: bool = True) -> Floats:
+    def big_m(self, origin: Origin, form: Affine) -> Floats:
         """The forms' upper bounds, put on record as the constants of some rows."""
         values = self.columns.finite_upper(form, origin)
-        if is_shown and (shown := np.flatnonzero(form.varies & (values != 0))).size:
+        if (shown := np.flatnonzero(form.varies & (values != 0))).size:
             self._big_ms.append(
                 BigM(origin.take(shown), values[shown], lambda row: self.columns.explain_upper(form, shown[row]))
             )

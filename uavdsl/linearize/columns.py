@@ -13,7 +13,7 @@ from uavdsl.arrays import Floats
 from uavdsl.errors import Code, fault
 from uavdsl.linearize.affine import Affine
 from uavdsl.linearize.program import ColumnBlock, Origin
-from uavdsl.ragged import reduce_groups
+from uavdsl.linearize.round_off import sums
 
 _FIELDS = [("lower", float), ("upper", float), ("grain", float), ("is_integer", bool)]
 _FIELDS += [("needs_floor", bool), ("needs_cap", bool)]
@@ -63,8 +63,8 @@ class Columns:
         return np.where(rising, self["upper"][form.columns], self["lower"][form.columns])
 
     def _bound(self, form: Affine, side: int) -> Floats:
-        total = reduce_groups(np.add, form.coefficients * self._extremes(form, side), form.offsets, 0)
-        return np.where(np.isinf(form.constant), 0, total) + form.constant
+        total = sums(form.coefficients * self._extremes(form, side), form.offsets, form.constant)
+        return np.where(np.isinf(form.constant), form.constant, total)
 
     def upper(self, form: Affine) -> Floats:
         return self._bound(form, 1)

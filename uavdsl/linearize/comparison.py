@@ -24,7 +24,8 @@ def _on_grid(builder: Builder, excess: Affine) -> tuple[Affine, Floats]:
     """The same condition `e <= 0`, with 0 among the values that e can take where it is whole; and its grain."""
     grain = np.where(np.isfinite(excess.constant), grain_of(builder.columns, excess), 0.0)
     steps = -excess.constant / np.where(grain > 0, grain, 1)
-    snapped = -grain * np.floor(np.where(grain > 0, steps + 1e-9 * np.maximum(1, np.abs(steps)), 0))
+    slack = np.clip(1e-9 * np.abs(steps), 1e-9, 1e-3)  # never near a whole step, however large the constant
+    snapped = -grain * np.floor(np.where(grain > 0, steps + slack, 0))
     return excess.with_constant(np.where(grain > 0, snapped, excess.constant)), grain
 
 
@@ -32,7 +33,7 @@ def exceeds(builder: Builder, origin: Origin, excess: Affine, margin: Floats) ->
     """The form that is at most 0 exactly where `excess > 0`."""
     snapped, grain = _on_grid(builder, excess)
     columns = builder.columns
-    is_true, is_false = columns.lower(excess) > 0, columns.upper(excess) <= 0
+    is_true, is_false = columns.lower(snapped) > 0, columns.upper(snapped) <= 0
     is_settled = (is_true & (margin == 0) & (grain == 0)) | is_false | ~excess.varies | np.isinf(excess.constant)
     for row in np.flatnonzero(~is_settled & (grain == 0) & (margin == 0))[:1]:
         cause = (
@@ -47,11 +48,9 @@ def exceeds(builder: Builder, origin: Origin, excess: Affine, margin: Floats) ->
 
 def holds(builder: Builder, origin: Origin, excess: Affine, margin: Floats) -> Affine:
     """1 where `excess <= 0`, else 0."""
-    snapped, grain = _on_grid(builder, excess)
-    noise = 1e-9 * np.where(grain > 0, grain, np.abs(np.where(np.isfinite(excess.constant), excess.constant, 0)))
-    noise *= excess.varies
-    is_true = builder.columns.upper(snapped) <= noise
-    rows = np.flatnonzero(~is_true & (builder.columns.lower(snapped) <= noise))
+    snapped, _ = _on_grid(builder, excess)
+    is_true = builder.columns.upper(snapped) <= 0
+    rows = np.flatnonzero(~is_true & (builder.columns.lower(snapped) <= 0))
     if not len(rows):
         return Affine.of(is_true)
     origin, excess, snapped, margin = origin.take(rows), excess.take(rows), snapped.take(rows), margin[rows]

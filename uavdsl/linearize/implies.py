@@ -15,7 +15,7 @@ from uavdsl.linearize.builder import Builder
 from uavdsl.linearize.program import Origin
 
 
-def implies(builder: Builder, origin: Origin, off: Affine, excess: Affine, is_shown: bool = True) -> None:
+def implies(builder: Builder, origin: Origin, off: Affine, excess: Affine) -> None:
     columns = builder.columns
     applies = columns.lower(off) < 0.5
     always = applies & ~off.varies
@@ -25,7 +25,5 @@ def implies(builder: Builder, origin: Origin, off: Affine, excess: Affine, is_sh
     origin, off, excess = origin.take(switched), off.take(switched), excess.take(switched)
     # A row that cannot hold says only that the condition must fail.
     possible = excess.varies & np.isfinite(excess.constant)
-    excess = excess.with_constant(np.where(possible, excess.constant, 0)) * possible.astype(float) + (~possible).astype(
-        float
-    )
-    builder.constrain(origin, excess - off * builder.big_m(origin, excess, is_shown))
+    excess = (excess * possible.astype(float)).with_constant(np.where(possible, excess.constant, 1.0))
+    builder.constrain(origin, excess - off * builder.big_m(origin, excess))

@@ -28,8 +28,8 @@ from uavdsl.linearize.program import Origin
 
 def room(length: Floats, known: Floats) -> Floats:
     """How long the varying side may be; -inf where the known sides alone are too long."""
-    reaches = known <= length + 1e-9 * known
-    return np.where(reaches, np.sqrt(np.maximum((length - known) * (length + known), 0)), -np.inf)
+    spare = np.where(np.abs(length - known) <= 1e-9 * known, 0.0, length - known)  # a root would magnify round-off
+    return np.where(spare >= 0, np.sqrt(np.maximum(spare * (length + known), 0)), -np.inf)
 
 
 def polygon_norm(builder: Builder, origin: Origin, sides: Sequence[Affine], accuracy: float) -> Affine:
@@ -40,9 +40,11 @@ def polygon_norm(builder: Builder, origin: Origin, sides: Sequence[Affine], accu
     corners = 4 * math.ceil(math.pi / math.acos(1 / stretch) / 4)
     angles = (2 * np.arange(corners) + 1) * math.pi / corners  # exact along the axes
     size = len(length)
-    rows = np.repeat(np.arange(size), corners)
-    along, across = (np.tile(part(angles), size) / math.cos(math.pi / corners) for part in (np.cos, np.sin))
     for side in others:
+        rows = np.repeat(np.arange(size), len(angles))
+        along, across = (np.tile(part(angles), size) / math.cos(math.pi / corners) for part in (np.cos, np.sin))
         faces = length.take(rows) * along + side.take(rows) * across
-        length = maximum(builder, origin, faces, corners * np.arange(size + 1), "norm", at_least=0.0)
+        length = maximum(builder, origin, faces, len(angles) * np.arange(size + 1), "norm", at_least=0.0)
+        # A length is never negative. Faces that fall as it grows would only cost binaries to cap it.
+        angles = angles[np.cos(angles) > 0]
     return length

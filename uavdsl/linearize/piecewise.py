@@ -15,8 +15,10 @@ import numpy as np
 from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.linearize.affine import Affine
 from uavdsl.linearize.builder import Builder
+from uavdsl.linearize.grain import grain_of
 from uavdsl.linearize.program import Origin
-from uavdsl.ragged import owners_of, reduce_groups
+from uavdsl.linearize.round_off import sums
+from uavdsl.ragged import offsets_by_owner, owners_of, reduce_groups
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Curves:
     def at(self, x: Floats) -> Floats:
         rows, starts = self.segments()
         fill = np.clip((x[rows] - self.x[starts]) / np.diff(self.x)[starts], 0, 1)
-        return self.y[self.offsets[:-1]] + np.bincount(rows, fill * np.diff(self.y)[starts], len(x))
+        return sums(fill * np.diff(self.y)[starts], offsets_by_owner(rows, len(x)), self.y[self.offsets[:-1]])
 
 
 def piecewise(builder: Builder, origin: Origin, form: Affine, curves: Curves) -> Affine:
@@ -46,11 +48,13 @@ def piecewise(builder: Builder, origin: Origin, form: Affine, curves: Curves) ->
     bend = slope[follows] - slope[follows - 1]
     is_convex, is_concave = (np.bincount(rows[follows[side]], minlength=size) == 0 for side in (bend < 0, bend > 0))
     least, most = (reduce_groups(extreme, curves.y, curves.offsets, 0) for extreme in (np.minimum, np.maximum))
-    value = builder.auxiliary("piecewise", origin, least, most)
+    lines = (form.take(rows) - curves.x[starts]) * slope + curves.y[starts]
+    grain = grain_of(builder.columns, lines, offsets_by_owner(rows, size))
+    value = builder.auxiliary("piecewise", origin, least, most, grain)
 
     def define(floor: Bools, cap: Bools) -> None:
         filled = (floor & ~is_convex) | (cap & ~is_concave)
-        above_line = value.take(rows) - (form.take(rows) - curves.x[starts]) * slope - curves.y[starts]
+        above_line = value.take(rows) - lines
         for needed, excess in (((floor & ~filled)[rows], -above_line), ((cap & ~filled)[rows], above_line)):
             builder.constrain(origin.take(rows[needed]), excess.take(needed))
         if not filled.any():
