@@ -97,6 +97,8 @@ FAULTY = {
     "1 dB - 1 dBm": "DECIBELS",
     "sum(20 dBm for i in Odd)": "DECIBELS",
     "count([1, none])": "TYPE",
+    "Days == 1": "TYPE",
+    "1 in [Odd]": "TYPE",
     "5 m**2": "NEEDS_BRACKETS",
     "1e308 km": "SYNTAX",
     "007": "SYNTAX",

@@ -151,7 +151,8 @@ def _in_order(environment: Environment, call: ast.Call) -> Node:
         raise fault(Code.ARGUMENTS, member.span, cause, f"write `{name}({member.span.text}, S)`")
     if member.type.is_collection:
         raise wrong_type(member, "a member of a set", f"write `{name}(member, set)`")
-    wanted = as_collection(members).type.element.parts
+    members = as_collection(members)
+    wanted = members.type.element.parts
     if len(wanted) != len(tuple_parts(member)):
         raise wrong_type(member, f"a member of `{members.span.text}`")
     match_keys(tuple_parts(member), wanted, f"`{members.span.text}`")

@@ -121,12 +121,16 @@ def _equality(span: Span, left: Node, right: Node) -> Node:
         if isinstance(tested, Literal):
             return Literal(span, types.BOOL, tested.value is None)
         return Apply(span, types.BOOL, "is_none", tested).needing_data([tested], "what may be `none`", "test an input")
-    if kinds <= {Kind.NUMBER, Kind.BOOL} or (Kind.NUMBER in kinds and max(left.level, right.level)):
+    if kinds == {Kind.SET, Kind.NOTHING}:  # an absent argument, in a branch that does not apply
+        left, right, kinds = as_collection(left), as_collection(right), {Kind.SET}
+    if kinds - {Kind.NOTHING} <= {Kind.NUMBER, Kind.BOOL} or (Kind.NUMBER in kinds and max(left.level, right.level)):
         return _numeric(span, "==", left, right)
     if kinds == {Kind.POINT, Kind.TUPLE} or kinds == {Kind.SET}:
         (left, right), _ = unify([left, right])
         same = Apply(span, types.BOOL, "same_set" if kinds == {Kind.SET} else "same", left, right)
     else:
+        if left.type.kind not in (*types.KEY_KINDS, Kind.TUPLE):
+            raise wrong_type(left, "a value like the one that it is compared with", "compare values of one kind")
         same = Apply(span, types.BOOL, "same", left, right)
         _match_members(right, left.type, f"the comparison with `{left.span.text}`", either_way=left)
     return same.needing_data([left, right], "what is compared here", "compare numbers instead")

@@ -205,6 +205,9 @@ def match_keys(keys: Sequence[Node], wanted: Sequence[Type], owner: str) -> tupl
     for position, (key, expected) in enumerate(zip(keys, wanted, strict=True)):
         if key.type.kind not in types.KEY_KINDS:
             raise wrong_type(key, "a member of a set")
+        if expected.kind not in types.KEY_KINDS:
+            cause = f"`{key.span.text}` is {key.type}, but {owner} takes {expected} here"
+            raise fault(Code.TYPE, key.span, cause, "use numbers, texts, points or tuples of those")
         root, home = key.type.root, expected.root
         elsewhere = [other.root for index, other in enumerate(wanted) if index != position]
         if root and home and root is not home and ((root.strict and home.strict) or root in elsewhere):
