@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from uavdsl import check
 from uavdsl.check.model import Model, TableInput
 from uavdsl.check.symbols import Given
-from uavdsl.errors import Source
+from uavdsl.errors import Code, Source, fault
 
 if TYPE_CHECKING:
     import linopy
@@ -48,6 +48,7 @@ class Problem:
         program, started = self._grounding.program, time.perf_counter()
         model = build_model(program, program.objectives[self._goal.objectives[0].symbol.name] if self._goal else None)
         self._seconds["compile"] += time.perf_counter() - started
+        self._objective = model.objective.expression, model.sense
         return model
 
     @property
@@ -117,9 +118,12 @@ class Problem:
         from uavdsl.solve.options import choose_goal, resolve_options
 
         grounding = self._grounding
-        chosen = choose_goal(grounding.model, goal) if goal else self._goal
+        chosen = choose_goal(grounding.model, goal) if goal is not None else self._goal
         overrides = {"solver": solver, "time_limit": time_limit, "gap": gap, "threads": threads}
         options, model = resolve_options(grounding, chosen, overrides, plain), self.linopy
+        if model.objective.expression is not self._objective[0] or model.sense != self._objective[1]:
+            fix = "declare it in the model with `minimize` or `maximize`, or call linopy's own `solve`"
+            raise fault(Code.OPTION, "problem.linopy", "its objective was changed, and `solve` runs only goals", fix)
         started = time.perf_counter()
         fields = solve_goal(grounding, lambda: milp_of(model, grounding.program), chosen, options, progress)
         fields["notes"] = list(dict.fromkeys(self._description["notes"] + fields["notes"]))

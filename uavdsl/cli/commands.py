@@ -93,8 +93,10 @@ def compile_(
     from uavdsl.api import Problem
     from uavdsl.cli.printing import Printer
     from uavdsl.cli.progress import live_progress
+    from uavdsl.solve.options import check_overrides
     from uavdsl.solve.writing import check_suffix
 
+    check_overrides({"solver": solver, "time_limit": time_limit, "gap": gap, "threads": threads})
     outputs = [*(write or []), *([Path(json)] if json not in (None, "-") else [])]
     for output in write or []:
         check_suffix(output)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -31,12 +33,24 @@ def live_progress(units: Mapping[str, str]) -> Iterator[Callable[[Milestone], No
             task = display.add_task("solving", total=None)
             yield lambda milestone: display.update(task, description=words(milestone))
         return
-    due = _SECONDS_BETWEEN_LINES / 2
+    latest: list[Milestone] = []
+    is_done, started = threading.Event(), time.monotonic()
 
-    def log(milestone: Milestone) -> None:
-        nonlocal due
-        if milestone.seconds >= due:
-            due = milestone.seconds + max(_SECONDS_BETWEEN_LINES, milestone.seconds / 10)
-            print(f"{milestone.seconds:7.1f} s  {words(milestone)}", file=sys.stderr, flush=True)
+    def note(milestone: Milestone) -> None:
+        latest[:] = [milestone]
 
-    yield log
+    def log() -> None:
+        """By the clock, since a search can go for minutes with no new value or bound."""
+        pause = _SECONDS_BETWEEN_LINES / 2
+        while not is_done.wait(pause):
+            seconds = time.monotonic() - started
+            print(f"{seconds:7.1f} s  {words(latest[0]) if latest else 'solving'}", file=sys.stderr, flush=True)
+            pause = max(_SECONDS_BETWEEN_LINES, seconds / 10)
+
+    logger = threading.Thread(target=log, daemon=True)
+    logger.start()
+    try:
+        yield note
+    finally:
+        is_done.set()
+        logger.join()

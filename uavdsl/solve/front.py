@@ -14,7 +14,6 @@ import numpy as np
 from uavdsl.errors import Code, Span, fault
 from uavdsl.solve.levels import Point, Search, Target
 from uavdsl.solve.milp import Ending
-from uavdsl.solve.rounding import tolerance
 
 
 @dataclass
@@ -47,6 +46,10 @@ def pareto(search: Search, targets: Sequence[Target], step: float | None, span: 
     order, steps = _steps(targets, step, span)
     front = Front(steps, is_exact=all(target.grain for target in steps))
 
+    for target in steps:  # or the sweep would step down it for ever
+        if target.milp.may_be_unbounded and (alone := search.lexicographic([target], {})).ending is Ending.UNBOUNDED:
+            return Front(steps, front.is_exact, last=alone)
+
     def sweep(depth: int, caps: Mapping[Target, float]) -> list[Point]:
         if depth == 0:
             point = search.lexicographic(order, caps)
@@ -58,7 +61,7 @@ def pareto(search: Search, targets: Sequence[Target], step: float | None, span: 
             found += points
             worst = max(target.of(point.judged) for point in points if point.judged)
             if worst > caps.get(target, np.inf) + steps[target] / 4:
-                reason = f"the solver cannot tell values of `{target.name}` apart that are one step from each other"
+                reason = f"the solver cannot tell close values of `{target.name}` apart"
                 front.last = Point(Ending.STOPPED, reason=reason)
             # No value lies inside a whole step, so half of one is as good, and safe from tolerances on both sides.
             caps[target] = worst - (steps[target] / 2 if target.grain else steps[target])
@@ -73,7 +76,9 @@ def _in_order(points: list[Point], targets: Sequence[Target]) -> list[Point]:
     values = np.array([[target.of(point.judged) for target in targets] for point in points if point.judged])
     kept: list[int] = []
     for index in sorted(range(len(points)), key=lambda index: tuple(values[index])):
-        slack = [target.grain / 2 or tolerance(value) for target, value in zip(targets, values[index], strict=True)]
+        slack = [
+            each.grain / 2 or each.milp.tolerance(value) for each, value in zip(targets, values[index], strict=True)
+        ]
         if not (values[kept] <= values[index] + slack).all(axis=1).any():
             kept = [other for other in kept if not (values[index] <= values[other] + slack).all()] + [index]
     if len(kept) > 1:

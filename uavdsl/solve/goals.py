@@ -30,7 +30,7 @@ _WITHOUT_SOLUTION: dict[Ending, Status] = {Ending.INFEASIBLE: "infeasible", Endi
 def _catching_interrupts() -> Iterator[threading.Event]:
     """The first Ctrl-C asks the search to stop and keep what it has. A second one is not caught."""
     asked = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield asked
         return
 
@@ -38,7 +38,8 @@ def _catching_interrupts() -> Iterator[threading.Event]:
         asked.set()
         signal.signal(signal.SIGINT, before)
 
-    before = signal.signal(signal.SIGINT, handle)
+    before = signal.getsignal(signal.SIGINT)
+    signal.signal(signal.SIGINT, handle)
     try:
         yield asked
     finally:
@@ -98,9 +99,8 @@ def solve_goal(
     fields: dict[str, Any] = {"goal": described, "notes": (notes := list[str]())}
     if grounding.program.contradictions:
         return fields | {"status": "infeasible", "conflict": list(map(finding, grounding.contradictions()))}
-    milp = arrays()
-    targets = [Target(grounding, figure, len(milp.cost)) for figure in figures]
-    history = _History(time.monotonic(), progress, [])
+    history, milp = _History(time.monotonic(), progress, []), arrays()
+    targets = [Target(grounding, figure, milp) for figure in figures]
     with _catching_interrupts() as interrupt:
         control = Control(history.started + options.time_limit, options.gap, options.threads, interrupt)
         search = Search(grounding, milp, Exact(options.solver), control, history.note)
@@ -125,8 +125,9 @@ def _front(
     if not answers or (last and (last.ending is Ending.UNBOUNDED or last.is_invalid)):
         return dict(_answer(last or Point(Ending.INFEASIBLE), notes)) | {"front": answers}
     top = dict(next((answer for answer in answers if answer.status == "invalid"), answers[-1]))
-    if last and last.reason:
+    if last and last.reason and last.reason not in notes:
         notes.append(last.reason)
     if top["status"] == "optimal" and (last or any(answer.status != "optimal" for answer in answers)):
-        top["status"] = "feasible"
+        # The point's own bound holds only among solutions as good in the other objectives, and would pass for a proof.
+        top |= {"status": "feasible", "bound": None, "gap": None, "bound_on": None}
     return top | {"front": answers}

@@ -13,7 +13,6 @@ from uavdsl.solve.milp import Control, Ending, Milp, Outcome
 
 _STATUS = highspy.HighsModelStatus
 _LIMITS = (_STATUS.kTimeLimit, _STATUS.kInterrupt)
-_pool_size = [0]
 
 
 def set_options(highs: highspy.Highs, **options: object) -> None:
@@ -41,14 +40,15 @@ def load(milp: Milp) -> highspy.Highs:
     return highs
 
 
-def configure(highs: highspy.Highs, control: Control) -> None:
+def configure(highs: highspy.Highs, milp: Milp, control: Control) -> None:
     threads = control.threads or 0
-    if threads != _pool_size[0]:  # the pool is shared by the process, and a run that wants another size fails
-        highspy.Highs.resetGlobalScheduler(True)
-        _pool_size[0] = threads
-    set_options(highs, threads=threads, time_limit=control.remaining, mip_rel_gap=control.gap, mip_abs_gap=0.0)
+    highspy.Highs.resetGlobalScheduler(True)  # the pool outlives a solve, and a run that wants another size fails
+    set_options(highs, threads=threads, parallel="on" if threads > 1 else "choose")
+    set_options(highs, time_limit=control.remaining, mip_rel_gap=control.gap, mip_abs_gap=0.0)
     if control.is_strict:
-        set_options(highs, mip_feasibility_tolerance=1e-10, primal_feasibility_tolerance=1e-10)
+        # A tolerance under the rows' own round-off can hang HiGHS, past its time limit.
+        tolerance = float(np.clip(1e-15 * np.abs(milp.matrix.data).max(initial=0), 1e-9, 1e-6))
+        set_options(highs, mip_feasibility_tolerance=tolerance, primal_feasibility_tolerance=min(tolerance, 1e-7))
 
 
 def _watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
@@ -70,7 +70,7 @@ def _watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
 
 def solve_with_highs(milp: Milp, control: Control, start: Floats | None = None, presolve: bool = True) -> Outcome:
     highs, is_mip = load(milp), bool(milp.is_integer.any())
-    configure(highs, control)
+    configure(highs, milp, control)
     set_options(highs, mip_abs_gap=0.99 * milp.grain, presolve="on" if presolve else "off")
     _watch(highs, control, is_mip)
     if start is not None and is_mip:

@@ -16,26 +16,38 @@ from uavdsl.ground import Grounding
 from uavdsl.result import Finding
 from uavdsl.solve.answers import Judged
 from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
-from uavdsl.solve.rounding import tolerance
 from uavdsl.units import PLAIN
+
+_FINEST_GRAIN = 1e-4  # a finer one is too near the solver's tolerances to round a bound by
+
+
+def _scale(sizes: Floats, grain: float) -> float:
+    """A power of two that lifts the least cost and the grain clear of the tolerances, and keeps the largest modest."""
+    if not sizes.size:
+        return 1.0
+    least, most = sizes.min(), sizes.max()
+    scale = max(min(1 / least if least < 1e-2 else 1, 1e7 / most), min(1, 1 / least))
+    if grain and most / grain < 1e13:
+        scale = max(scale, 4 * _FINEST_GRAIN / grain)
+    return 2.0 ** math.floor(math.log2(scale))
 
 
 class Target:
     """An objective as the solver sees it: to be minimised, and scaled so that no cost is lost in a tolerance."""
 
-    def __init__(self, grounding: Grounding, figure: Figure, width: int) -> None:
+    def __init__(self, grounding: Grounding, figure: Figure, rows: Milp) -> None:
         self.name, self.figure = figure.symbol.name, figure
         objective = grounding.program.objectives[self.name]
-        scale = 1 / (figure.symbol.type.unit or PLAIN).scale
-        sizes = np.abs(objective.form.coefficients) * scale
-        if sizes.size:
-            wanted = min(1 / sizes.min() if sizes.min() < 1e-2 else 1, 1e7 / sizes.max())
-            scale *= 2.0 ** math.floor(math.log2(max(wanted, min(1, 1 / sizes.min()))))
+        form, scale = objective.form, 1 / (figure.symbol.type.unit or PLAIN).scale
+        sizes = np.abs(form.coefficients) * scale
+        scale *= _scale(sizes, objective.grain * scale)
         self.factor = objective.sign * scale  # from the user's value in SI
-        self.cost = np.zeros(width)
-        self.cost[objective.form.columns] = objective.form.coefficients * scale
-        self.offset, self.grain = float(objective.form.constant[0]) * scale, objective.grain * scale
-        if sizes.size and not np.abs(self.cost).max() < 1e15:
+        self.grain, cost = objective.grain * scale, np.zeros(len(rows.cost))
+        cost[form.columns] = form.coefficients * scale
+        grain = self.grain if self.grain >= _FINEST_GRAIN else 0.0
+        self.milp = replace(rows, cost=cost, offset=float(form.constant[0]) * scale, grain=grain)
+        unseen = (cost != 0) & (np.abs(cost) < 1e-7)  # the solver takes these for 0
+        if not np.abs(cost).max() < 1e15 or np.abs(cost[unseen]) @ (rows.upper - rows.lower)[unseen] > 1e-4:
             cause = (
                 f"the coefficients of `{self.name}` run from {sizes.min():g} to {sizes.max():g}, too wide for a solver"
             )
@@ -51,9 +63,27 @@ class Target:
         return value / self.factor / self.figure.unit.scale
 
     def rounded_up(self, bound: float) -> float:
-        if self.grain < 1e-4 or not math.isfinite(bound):
+        grain, offset = self.milp.grain, self.milp.offset
+        if not grain or not math.isfinite(bound):
             return bound
-        return self.offset + self.grain * math.ceil((bound - self.offset) / self.grain - 0.005)
+        return offset + grain * math.ceil((bound - offset) / grain - 0.005)
+
+    def held_at(self, value: float) -> float:
+        """A cap that lets this value through in spite of round-off, and no worse one."""
+        if self.milp.grain:
+            return value + self.grain / 2
+        return value + max(self.grain / 2, 1e-9 * max(1, abs(value - self.milp.offset)), 1e-15 * abs(value))
+
+    def noise(self, judged: Judged) -> float:
+        """How far the solver's tolerances can move a solution's value."""
+        return 10 * self.milp.tolerance(self.of(judged)) + 1e-7 * float(np.abs(self.milp.cost) @ np.abs(judged.x))
+
+    def is_better(self, judged: Judged, other: Judged) -> bool:
+        value = self.of(judged)
+        return value < self.of(other) - (self.grain / 2 or self.milp.tolerance(value))
+
+    def exceeds(self, judged: Judged, cap: float) -> bool:
+        return self.of(judged) > cap + (self.grain / 4 if self.milp.grain else self.noise(judged))
 
 
 @dataclass(frozen=True)
@@ -92,57 +122,68 @@ class Search:
     ) -> None:
         self.grounding, self.milp, self.solver, self.control, self.report = grounding, milp, solver, control, report
 
+    def _judged(self, x: Floats) -> Judged:
+        judged, own, milp = Judged(self.grounding, x), self.grounding.program.size.constraints, self.milp
+        added = replace(milp, matrix=milp.matrix[own:], row_lower=milp.row_lower[own:], row_upper=milp.row_upper[own:])
+        if not added.admits(x, 1e-6, 1e-6):  # the source knows nothing of these rows
+            judged.violations.append(Finding(constraint="problem.linopy", message="an added constraint does not hold"))
+        return judged
+
     def any_solution(self) -> Point:
         outcome = self.solver(self.milp, self.control, None)
-        return Point(
-            outcome.ending, None if outcome.x is None else Judged(self.grounding, outcome.x), reason=outcome.reason
-        )
+        return Point(outcome.ending, None if outcome.x is None else self._judged(outcome.x), reason=outcome.reason)
 
     def _minimize(self, target: Target, caps: Mapping[Target, float], start: Floats | None) -> Outcome:
-        milp = replace(self.milp, cost=target.cost, offset=target.offset, grain=target.grain * (target.grain >= 1e-4))
+        milp = target.milp
         if caps:
-            upper = np.array([cap - each.offset for each, cap in caps.items()])
-            milp = milp.with_rows(csr_array(np.array([each.cost for each in caps])), np.full(len(caps), -np.inf), upper)
+            costs = csr_array(np.array([each.milp.cost for each in caps]))
+            upper = np.array([cap - each.milp.offset for each, cap in caps.items()])
+            milp = milp.with_rows(costs, np.full(len(caps), -np.inf), upper)
         control = replace(self.control, report=lambda best, bound: self.report(target, best, target.rounded_up(bound)))
         return self.solver(milp, control, start)
 
     def lexicographic(self, targets: Sequence[Target], caps: Mapping[Target, float]) -> Point:
         """The best solution in that order, among those with each capped objective at most its cap."""
-        held, best, decisive = dict(caps), None, None
+        held = dict(caps)
+        best: Judged | None = None
+        decisive: Level | None = None
         for target in targets:
             outcome = self._minimize(target, held, best.x if best else None)
-            if outcome.ending is Ending.UNBOUNDED or (outcome.x is None and best is None):
-                return Point(
-                    outcome.ending, None, Level(target, target.rounded_up(outcome.bound), False), outcome.reason
-                )
-            if outcome.x is not None:
-                best = Judged(self.grounding, outcome.x)
-            assert best
-            if best.violations:
-                return Point(outcome.ending, best)
+            found = None if outcome.x is None else self._judged(outcome.x)
+            if found and found.violations:
+                return Point(outcome.ending, found)
+            if found and (slipped := [each for each, cap in held.items() if each.exceeds(found, cap)]):
+                reason = f"the solver cannot tell close values of `{slipped[0].name}` apart"
+                found, outcome = None, Outcome(Ending.STOPPED, None, outcome.bound, reason)
+            # A solver may ignore its start, or gain a trifle from the slack of a cap.
+            if found and (best is None or target.is_better(found, best)):
+                best = found
+            if best is None or outcome.ending is Ending.UNBOUNDED:
+                level = Level(target, target.rounded_up(outcome.bound), False)
+                return Point(outcome.ending, None, level, outcome.reason)
+            if outcome.ending is Ending.INFEASIBLE:
+                reason = f"the solver lost the best solution when it turned to `{target.name}`"
+                outcome = Outcome(Ending.STOPPED, reason=reason)
             level = self._level(target, best, outcome)
             decisive = level if decisive is None or decisive.is_proven else decisive
             self.report(target, target.of(best), level.bound)
             if best.violations or (outcome.ending is not Ending.SOLVED and not level.is_proven):
                 return Point(Ending.STOPPED, best, decisive, outcome.reason)
-            value = target.of(best)
-            held[target] = min(held.get(target, math.inf), value + max(target.grain / 2, 1e-9 * max(1, abs(value))))
+            held[target] = min(held.get(target, math.inf), target.held_at(target.of(best)))
         return Point(Ending.SOLVED, best, decisive)
 
     def _level(self, target: Target, best: Judged, outcome: Outcome) -> Level:
-        value = target.of(best)
-        bound = target.rounded_up(outcome.bound) if outcome.ending is not Ending.INFEASIBLE else -math.inf
-        slack = 10 * tolerance(value) + 1e-7 * float(np.abs(target.cost) @ np.abs(best.x))
-        if value < bound - slack:  # a solution beats what was proven of all solutions, so the proof is void
+        value, bound, noise = target.of(best), target.rounded_up(outcome.bound), target.noise(best)
+        if target.milp.grain:
+            noise = slack = target.grain / 2 + 1e-15 * abs(value)
+        elif outcome.ending is Ending.SOLVED and not self.control.gap:
+            slack = noise
+        else:
+            slack = target.milp.tolerance(value)
+        if value < bound - noise:  # a solution beats what was proven of all solutions, so the proof is void
             message = f"it is {target.shown(value):.10g}, beyond the solver's bound of {target.shown(bound):.10g}"
             best.violations.append(
                 Finding(constraint=target.name, message=message, place=str(target.figure.symbol.span))
             )
-        is_proven = value - bound <= (
-            min(slack, target.grain / 2)
-            if target.grain >= 1e-4
-            else slack
-            if outcome.ending is Ending.SOLVED and not self.control.gap
-            else tolerance(value)
-        )
-        return Level(target, value if is_proven else min(bound, value), is_proven)
+        is_proven = value - bound <= slack
+        return Level(target, value if is_proven else bound, is_proven)

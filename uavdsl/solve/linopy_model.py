@@ -115,10 +115,15 @@ def milp_of(model: linopy.Model, program: Program) -> Milp:
     """The model as it now stands, with whatever a host program added to it. The program's columns come first."""
     place = "problem.linopy"
     arrays, width = model.matrices, len(program.lower)
-    if not np.array_equal(arrays.vlabels[:width], np.arange(width)) or (arrays.var_scaling != 1).any():
-        raise fault(
-            Code.OPTION, place, "a compiled variable was removed or scaled", "only add variables and constraints"
-        )
+    is_intact = (
+        np.array_equal(arrays.vlabels[:width], np.arange(width))
+        and (arrays.var_scaling == 1).all()
+        and (arrays.vtypes[:width] != "C")[program.is_integer].all()
+        and not ((arrays.lb[:width] < program.lower) | (arrays.ub[:width] > program.upper)).any()
+    )
+    if not is_intact:  # every big-M and every step rests on the declared bounds and types
+        cause = "a compiled variable was removed, scaled, relaxed or given wider bounds"
+        raise fault(Code.OPTION, place, cause, "only add variables and constraints, or tighten bounds")
     if arrays.indicator_A is not None or model.variables.sos or (arrays.vtypes == "S").any():
         cause = "indicator, SOS and semi-continuous constraints cannot be solved here"
         raise fault(Code.OPTION, place, cause, "write them with `implies` in the model, or call linopy's own `solve`")
@@ -139,8 +144,10 @@ def flat_model(milp: Milp) -> linopy.Model:
             if own.any():
                 coordinates = [pd.RangeIndex(int(own.sum()), name=f"{name}_index")]
                 model.add_variables(milp.lower[own], milp.upper[own], coordinates, name, integer=name == "whole")
+        model.add_variables(1.0, 1.0, name=ONE)  # for the offset, which a relative gap counts
         order = np.argsort(~milp.is_integer, kind="stable")
         matrix, is_equality = milp.matrix[:, order], milp.row_lower == milp.row_upper
+        matrix.resize(matrix.shape[0], len(order) + 1)
         for name, sign, sides, rows in (
             ("equal", "=", milp.row_upper, is_equality),
             ("at_most", "<=", milp.row_upper, ~is_equality & np.isfinite(milp.row_upper)),
@@ -151,5 +158,5 @@ def flat_model(milp: Milp) -> linopy.Model:
                 model.add_constraints(
                     linopy.CSRConstraint(matrix[rows], np.arange(count), sides[rows], sign, grid, model), name=name
                 )
-        _set_objective(model, np.arange(len(order)), milp.cost[order], "min")
+        _set_objective(model, np.arange(len(order) + 1), np.append(milp.cost[order], milp.offset), "min")
     return model

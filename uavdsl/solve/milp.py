@@ -32,11 +32,24 @@ class Milp:
     def value(self, x: Floats) -> float:
         return float(self.cost @ x) + self.offset
 
-    def admits(self, x: Floats, tolerance: float | Floats) -> bool:
-        """Whether every row holds, within a tolerance that is absolute near 0 and else relative to its bound."""
+    def tolerance(self, value: float) -> float:
+        """How far another value may be from this one and count as equal. The offset adds only its round-off."""
+        tolerance = 1e-6 + 1e-9 * abs(value - self.offset)
+        return min(tolerance, self.grain / 4 or tolerance) + 1e-15 * abs(self.offset)
+
+    def is_better(self, x: Floats, other: Floats) -> bool:
+        return self.value(x) < self.value(other) - self.tolerance(self.value(x))
+
+    @property
+    def may_be_unbounded(self) -> bool:
+        """Whether the columns' bounds alone leave the objective no floor."""
+        return bool(np.isinf(self.lower[self.cost > 0]).any() or np.isinf(self.upper[self.cost < 0]).any())
+
+    def admits(self, x: Floats, absolute: float | Floats, relative: float | Floats) -> bool:
+        """Whether every row holds, within the larger of two tolerances."""
         activity = self.matrix @ x
         nearest = np.clip(activity, self.row_lower, self.row_upper)
-        return bool((np.abs(activity - nearest) <= tolerance * np.maximum(1, np.abs(nearest))).all())
+        return bool((np.abs(activity - nearest) <= np.maximum(absolute, relative * np.abs(nearest))).all())
 
     def with_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> Milp:
         return replace(

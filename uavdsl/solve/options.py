@@ -64,7 +64,19 @@ def resolve_options(
         chosen[name] = str(grounding.data.labels.label(entry)) if name == "solver" else float(entry), node.span
     if is_plain:
         chosen.pop("solver", None)
-    chosen |= {name: (value, "--" + name.replace("_", "-")) for name, value in overrides.items() if value is not None}
+    return _validated(chosen | _as_flags(overrides), is_plain)
+
+
+def check_overrides(overrides: Mapping[str, object]) -> None:
+    """Refuses a bad flag before the work of compiling is done."""
+    _validated(_as_flags(overrides), False)
+
+
+def _as_flags(overrides: Mapping[str, object]) -> dict[str, tuple[object, Span | str]]:
+    return {name: (value, "--" + name.replace("_", "-")) for name, value in overrides.items() if value is not None}
+
+
+def _validated(chosen: Mapping[str, tuple[object, Span | str]], is_plain: bool) -> Options:
     numbers: dict[str, float] = {}
     for name, (is_allowed, wanted) in _RULES.items():
         if name in chosen:

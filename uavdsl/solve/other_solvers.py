@@ -27,6 +27,7 @@ _OPTIONS: dict[str, tuple[str, str, str | None]] = {
     "cplex": ("timelimit", "mip.tolerances.mipgap", "threads"),
     "glpk": ("tmlim", "mipgap", None),
     "gurobi": ("TimeLimit", "MIPGap", "Threads"),
+    "mosek": ("MSK_DPAR_OPTIMIZER_MAX_TIME", "MSK_DPAR_MIO_TOL_REL_GAP", "MSK_IPAR_NUM_THREADS"),
     "scip": ("limits/time", "limits/gap", None),
 }
 
@@ -62,33 +63,52 @@ def _silenced() -> Iterator[None]:
         logger.setLevel(level)
 
 
+def _options(name: str, control: Control) -> dict[str, float]:
+    if name not in _OPTIONS:
+        return {}
+    time_limit, gap, threads = _OPTIONS[name]
+    options = {gap: control.gap}
+    if math.isfinite(control.remaining):
+        options[time_limit] = min(max(1, math.ceil(control.remaining)), 2_000_000)  # GLPK wants a small whole number
+    if threads and control.threads:
+        options[threads] = control.threads
+    return options
+
+
+def _found(name: str, model: linopy.Model) -> tuple[Floats | None, float]:
+    """The solution in the model's order, and the bound."""
+    if name == "scip":  # linopy passes on neither its bound nor the solution of an interrupted search
+        scip, x = model.solver_model, None
+        if scip.getNSols():
+            x, best = np.clip(0.0, model.matrices.lb, model.matrices.ub), scip.getBestSol()
+            for variable in scip.getVars():
+                x[int(variable.name[1:])] = best[variable]
+        return x, -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound()
+    report = model.solver.report if model.solver else None
+    bound = report.dual_bound if report and model.type != "LP" else None
+    return model.matrices.sol if model.status == "ok" else None, -math.inf if bound is None else bound
+
+
 def _solve(name: str, milp: Milp, control: Control, start: Floats | None) -> Outcome:
-    options: dict[str, float] = {}
-    if name in _OPTIONS:
-        time_limit, gap, threads = _OPTIONS[name]
-        options[gap] = control.gap
-        if math.isfinite(control.remaining):
-            options[time_limit] = math.ceil(control.remaining)
-        if threads and control.threads:
-            options[threads] = control.threads
+    is_empty = np.diff(milp.matrix.indptr) == 0
+    if (milp.row_lower[is_empty] > 0).any() or (milp.row_upper[is_empty] < 0).any():  # linopy would drop the row
+        return Outcome(Ending.INFEASIBLE, bound=math.inf)
     model = flat_model(milp)
     try:
         with _silenced():
-            _, condition = model.solve(name, progress=False, **options)  # type: ignore[arg-type]
-    except Exception as error:
-        return Outcome(Ending.STOPPED, reason=f"{name} failed: {error}")
+            _, condition = model.solve(name, progress=False, **_options(name, control))  # type: ignore[arg-type]
+    except Exception as error:  # some raise when the time is up with no solution
+        return Outcome(Ending.STOPPED, reason="" if control.must_stop else f"{name} failed: {error}")
+    if condition == "user_interrupt":  # the solver caught Ctrl-C itself
+        control.interrupt.set()
     if condition == "infeasible":
         return Outcome(Ending.INFEASIBLE, bound=math.inf)
     if condition in ("unbounded", "infeasible_or_unbounded"):
         return Outcome(Ending.UNBOUNDED)
-    report = model.solver.report if model.solver else None
-    has_bound = report is not None and report.dual_bound is not None and bool(milp.is_integer.any())
-    bound = report.dual_bound + milp.offset if report and has_bound and report.dual_bound is not None else -math.inf
-    x = None
-    if model.status == "ok":
-        x = np.empty(len(milp.cost))
-        x[np.argsort(~milp.is_integer, kind="stable")] = model.matrices.sol
-    if x is None or np.isnan(x).any() or (condition != "optimal" and not milp.admits(x, 1e-5)):
+    x, bound = _found(name, model)
+    if x is not None:
+        x = x[np.argsort(np.argsort(~milp.is_integer, kind="stable"))]
+    if x is None or np.isnan(x).any() or (condition != "optimal" and not milp.admits(x, 1e-5, 1e-5)):
         return Outcome(Ending.STOPPED, None, bound, "" if control.must_stop else f"{name} ended with: {condition}")
     if condition != "optimal":
         return Outcome(Ending.STOPPED, x, bound)

@@ -19,11 +19,7 @@ from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
 
 _MOST_SPLITS = 200
 _POLISH_SECONDS = 5.0
-
-
-def tolerance(value: float) -> float:
-    """How far apart two values of an objective may be and count as equal."""
-    return 1e-6 + 1e-9 * abs(value)
+_ROUND_OFF = 1e-13  # relative; any more would let a large row of whole numbers slip by one
 
 
 def _rounded(milp: Milp, x: Floats) -> Floats:
@@ -33,7 +29,7 @@ def _rounded(milp: Milp, x: Floats) -> Floats:
 def polished(milp: Milp, x: Floats, control: Control) -> Floats | None:
     """The solution with whole values for its integers, if the rows then still allow one."""
     x = _rounded(milp, x)
-    if milp.admits(x, 1e-9):
+    if milp.admits(x, 1e-9, _ROUND_OFF):
         return x
     if milp.is_integer.all():
         return None
@@ -41,10 +37,10 @@ def polished(milp: Milp, x: Floats, control: Control) -> Floats | None:
     fixed = replace(milp, lower=lower, upper=upper, is_integer=np.zeros_like(milp.is_integer), grain=0.0)
     deadline = max(control.deadline, time.monotonic() + _POLISH_SECONDS)  # the best solution is worth a moment more
     reals = solve_with_highs(fixed, replace(control.quiet(), deadline=deadline, interrupt=Event())).x
-    has_reals = abs(milp.matrix) @ (~milp.is_integer).astype(float) > 0
-    if reals is None or not milp.admits(reals := _rounded(milp, reals), np.where(has_reals, 2e-7, 1e-9)):
+    if reals is None:
         return None
-    return reals
+    x, has_reals = _rounded(milp, reals), abs(milp.matrix) @ (~milp.is_integer).astype(float) > 0
+    return x if milp.admits(x, np.where(has_reals, 2e-7, 1e-9), np.where(has_reals, 2e-7, _ROUND_OFF)) else None
 
 
 class Exact:
@@ -61,15 +57,12 @@ class Exact:
         if control.must_stop:
             return Outcome(Ending.STOPPED, start)
         outcome = self._solver(milp, control, start)
-        if outcome.ending is Ending.UNBOUNDED:
-            if not milp.cost.any():
-                return Outcome(Ending.INFEASIBLE, bound=math.inf)
-            some = self._solve(replace(milp, cost=np.zeros_like(milp.cost), grain=0.0), control.quiet(), None)
-            return outcome if some.x is not None else Outcome(some.ending)
+        if outcome.ending is Ending.UNBOUNDED or (outcome.ending is Ending.INFEASIBLE and milp.may_be_unbounded):
+            return self._without_optimum(milp, control, outcome)
         if outcome.x is None:
             return outcome
         x, claimed = polished(milp, outcome.x, control), milp.value(outcome.x)
-        if x is not None and milp.value(x) <= claimed + tolerance(claimed):
+        if x is not None and milp.value(x) <= claimed + milp.tolerance(claimed):
             return replace(outcome, x=x)
         if outcome.ending is Ending.STOPPED:
             return replace(outcome, x=x)
@@ -81,6 +74,18 @@ class Exact:
             return replace(outcome, x=_rounded(milp, outcome.x) if x is None else x)  # the re-check will judge it
         column = int(np.argmax(leaks * abs(milp.matrix).max(axis=0).toarray()))
         return _better_of(milp, self._split(milp, control, column, outcome.x[column]), x, outcome.bound)
+
+    def _without_optimum(self, milp: Milp, control: Control, outcome: Outcome) -> Outcome:
+        """A presolve can take either of unbounded and infeasible for the other. With no objective, it cannot."""
+        if not milp.cost.any():
+            return Outcome(Ending.INFEASIBLE, bound=math.inf)
+        some = self._solve(replace(milp, cost=np.zeros_like(milp.cost), grain=0.0), control.quiet(), None)
+        if some.x is None:
+            return replace(some, bound=math.inf if some.ending is Ending.INFEASIBLE else -math.inf)
+        if outcome.ending is Ending.UNBOUNDED and milp.may_be_unbounded:
+            return outcome
+        reason = f"the solver called the model {outcome.ending.name.lower()}, which it is not"
+        return Outcome(Ending.STOPPED, some.x, reason=reason)
 
     def _split(self, milp: Milp, control: Control, column: int, value: float) -> Outcome:
         self._splits += 1
@@ -99,8 +104,6 @@ class Exact:
 
 def _better_of(milp: Milp, outcome: Outcome, known: Floats | None, known_bound: float) -> Outcome:
     """A later outcome, which loses neither an earlier solution nor an earlier bound."""
-    if known is not None and (
-        outcome.x is None or milp.value(known) < milp.value(outcome.x) - tolerance(milp.value(known))
-    ):
+    if known is not None and (outcome.x is None or milp.is_better(known, outcome.x)):
         return Outcome(Ending.STOPPED if outcome.ending is Ending.STOPPED else Ending.SOLVED, known, known_bound)
     return replace(outcome, bound=max(outcome.bound, known_bound))
