@@ -20,6 +20,7 @@ _WALKERS = {"area": REGION, "count": REAL, "steps": REAL, "interval": types.numb
 
 SIGNATURES: dict[str, tuple[dict[str, Type], Type]] = {
     "bounding_box": ({"places": types.list_of(POINT), "margin": _LENGTH}, REGION),
+    "box": ({"corner": POINT, "width": _LENGTH, "height": _LENGTH}, REGION),
     "lattice": ({"area": REGION, "spacing": _LENGTH, "altitudes": types.list_of(_LENGTH)}, _POINTS),
     "scatter": ({"area": REGION, "count": REAL, "seed": REAL}, _POINTS),
     "scatter_in_clusters": (

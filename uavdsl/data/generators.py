@@ -77,6 +77,12 @@ def bounding_box(places: Floats, margin: float) -> Region:
     return Region(*(places[:, :2].min(axis=0) - margin), *(places[:, :2].max(axis=0) + margin))
 
 
+def box(corner: Floats, width: float, height: float) -> Region:
+    west, south = corner[:2]
+    east, north = west + _length("width", width, may_be_zero=True), south + _length("height", height, may_be_zero=True)
+    return Region(west, south, east, north)
+
+
 def lattice(area: Region, spacing: float, altitudes: Floats) -> Floats:
     _length("spacing", spacing)
     ends = [(area.west, area.east), (area.south, area.north)]
@@ -150,7 +156,7 @@ def _walkers(area: Region, count: float, steps: float, interval: float, random: 
         raise ArgumentError("interval", f"`interval` is {interval:g} s", "give a finite time above 0 s")
     xyz = np.zeros((size, length, 3))
     xyz[:, 0, :2] = _uniform(area, random, size)
-    return Tracks(xyz, interval * np.arange(length))
+    return Tracks(xyz, np.arange(length, dtype=np.float64) * np.float64(interval))
 
 
 def _speed(argument: str, value: float, least: float = 0.0) -> None:
@@ -212,6 +218,7 @@ GENERATORS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         bounding_box,
+        box,
         lattice,
         scatter,
         scatter_in_clusters,
