@@ -15,7 +15,8 @@ from uavdsl.ground.definitions import symbol_members
 from uavdsl.ground.evaluator import Evaluator
 from uavdsl.ground.values import Maybe, Places, Points, Sets, Value, parts_of, take
 from uavdsl.labels import Label
-from uavdsl.plan.routes import along_legs, least_movement, routes_from
+from uavdsl.plan.recheck import SLACK
+from uavdsl.plan.routes import Stop, along_legs, least_movement, routes_from
 from uavdsl.result import Mover, Plan, Position
 
 _CHOICES = {"covered": ("every step", "some step"), "linked": ("all", "serving", "none")}
@@ -71,6 +72,9 @@ class _Entries:
         ids = points.places.ids
         return [None] * len(points) if ids is None else list(map(str, self.evaluator.labels.decode(ids[points.rows])))
 
+    def stops(self, points: Points) -> list[Stop]:
+        return list(zip(_positions(points.xyz), self.ids(points), strict=True))
+
     def latlon(self, track: Sequence[Position | None]) -> list[Position | None] | None:
         if self.frame is None:
             return None
@@ -104,7 +108,8 @@ def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
         drones = _named_drones(entries, keys, steps)
     else:
         rows = {key[0] if key else 1: row for row, key in enumerate(keys)}
-        drones = _matched_drones(entries, [entries.members("drones", rows[step])[0] for step in steps], steps, base)
+        layouts = [entries.members("drones", rows[step])[0] for step in steps]
+        drones = _matched_drones(entries, layouts, steps, base, times)
     if times is not None and len(times) and len(times) != len(steps):
         if members.names:
             cause = f"the plan's drones have {counted(len(steps), 'step')}, but its targets have {len(times)}"
@@ -135,32 +140,41 @@ def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
 
 
 def _named_drones(entries: _Entries, keys: list[list[Label]], steps: list[Label]) -> list[Mover]:
-    stops: dict[Label, dict[Label, tuple[Position, str | None]]] = {}
+    stops: dict[Label, dict[Label, Stop]] = {}
     for row, (drone, step) in enumerate(keys):
         points, own = entries.members("drones", row)[0], stops.setdefault(drone, {})
         if len(points) > 1:
             cause = f"drone {drone} is at {len(points)} points at step {step}"
             raise _fault(entries.symbols["drones"], cause, "constrain each drone to one point at a step")
         if len(points):
-            own[step] = _positions(points.xyz)[0], entries.ids(points)[0]
+            own[step] = entries.stops(points)[0]
     return [
         entries.mover(str(drone), *zip(*(own.get(step, (None, None)) for step in steps), strict=True))
         for drone, own in stops.items()
     ]
 
 
-def _matched_drones(entries: _Entries, layouts: list[Points], steps: list[Label], base: Floats | None) -> list[Mover]:
-    legs = None
+def _matched_drones(
+    entries: _Entries, layouts: list[Points], steps: list[Label], base: Floats | None, times: Floats | None
+) -> list[Mover]:
+    legs, promises = {}, entries.promises()
     if "legs" in entries.symbols:
         members = symbol_members(entries.evaluator, entries.symbols["legs"])
-        legs = {members.at(row)[0]: [ends.xyz for ends in entries.members("legs", row)] for row in range(members.size)}
+        for row in range(members.size):
+            if entries.value("legs", row) is not None:
+                legs[members.at(row)[0]] = list(zip(*map(entries.stops, entries.members("legs", row)), strict=True))
+    stops, axes = list(map(entries.stops, layouts)), 2 if "altitude" in promises else 3
     sources: list[dict[int, int]] = [{}]
-    for before, after, step in zip(layouts, layouts[1:], steps[1:], strict=False):
-        if legs is not None and step in legs:
-            sources.append(along_legs(before.xyz, after.xyz, *legs[step]))
+    for now, step in enumerate(steps[1:], 1):
+        if step in legs:
+            home = None if base is None else _positions(base)[0]
+            sources.append(along_legs(stops[now - 1], stops[now], legs[step], home))
         else:
-            sources.append(least_movement(before.xyz, after.xyz, base))
-    stops = [list(zip(_positions(each.xyz), entries.ids(each), strict=True)) for each in layouts]
+            seconds = times[now] - times[now - 1] if times is not None and now < len(times) else 1
+            reach = promises.get("max_speed", math.inf) * seconds + SLACK
+            longest = min(reach, promises.get("move_range", math.inf) + SLACK)
+            before, after = (layout.xyz[:, :axes] for layout in layouts[now - 1 : now + 1])
+            sources.append(least_movement(before, after, None if base is None else base[:, :axes], longest, reach))
     routes = routes_from([len(layout) for layout in layouts], sources[: len(layouts)])
     return [
         entries.mover(

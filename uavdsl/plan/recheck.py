@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components, maximum_flow
 from uavdsl.arrays import Bools, Floats
 from uavdsl.result import Finding, Label, Plan
 
-_SLACK = 1e-3  # metres
+SLACK = 1e-3  # metres
 _MOST_FINDINGS = 100
 
 
@@ -81,9 +81,10 @@ class _Recheck:
                 np.where(np.isnan(ends), plan.base[: self.axes], ends) if entry == "max_speed" and plan.base else ends
             )
             lengths = np.linalg.norm(legs[:, 1] - legs[:, 0], axis=1)
-            for number in np.flatnonzero(lengths > limit + _SLACK):
+            for number in np.flatnonzero(lengths > limit + SLACK):
                 name, length = plan.drones[number].id, lengths[number]
-                message = f"drone {name} flies {_metres(length)} into step {label}, {_metres(length - limit)} more than it can"
+                excess = _metres(length - limit)
+                message = f"drone {name} flies {_metres(length)} into step {label}, {excess} more than it can"
                 yield _finding(entry, [name, label], message)
 
     def _online(self, step: int, reach: float) -> Bools:
@@ -91,7 +92,7 @@ class _Recheck:
         aloft, online = np.flatnonzero(self.is_aloft[:, step]), np.zeros(len(self.drones), bool)
         if len(aloft):
             radios = np.vstack([self.drones[aloft, step], *([self.plan.base] if self.plan.base else [])])
-            networks = connected_components(csr_array(_distances(radios, radios, self.axes) <= reach + _SLACK))[1]
+            networks = connected_components(csr_array(_distances(radios, radios, self.axes) <= reach + SLACK))[1]
             online[aloft] = networks[: len(aloft)] == (
                 networks[-1] if self.plan.base else np.bincount(networks).argmax()
             )
@@ -107,8 +108,9 @@ class _Recheck:
                 plan.drones[number].id,
             )
             message = (
-                f"drone {name} is cut off at step {label}: the nearest radio of the network, {names[distances.argmin()]},"
-                f" is {_metres(distances.min() - reach)} beyond the range of {_metres(reach)}"
+                f"drone {name} is cut off at step {label}: the nearest radio of the network,"
+                f" {names[distances.argmin()]}, is {_metres(distances.min() - reach)}"
+                f" beyond the range of {_metres(reach)}"
             )
             yield _finding("comm_range", [name, label], message)
 
@@ -133,7 +135,7 @@ class _Recheck:
             missing = np.vstack(
                 [np.empty((0, len(plan.targets))), *(self._shortfalls(t, serving[:, t]) for t in together)]
             )
-            sees = missing <= _SLACK
+            sees = missing <= SLACK
             when = f"at step {plan.steps[together[0]]}" if plan.covered == "every step" else "at any step"
             index: list[Label] = [plan.steps[together[0]]] if plan.covered == "every step" else []
             if (seen := int(sees.any(axis=0).sum())) < needed:
@@ -148,7 +150,7 @@ class _Recheck:
 
     def _unseen(self, missing: Floats, steps: list[int], when: str, index: list[Label]) -> Iterator[Finding]:
         plan, least = self.plan, missing.min(axis=0, initial=math.inf)
-        for target in sorted(np.flatnonzero(least > _SLACK), key=lambda target: least[target]):
+        for target in sorted(np.flatnonzero(least > SLACK), key=lambda target: least[target]):
             name, nearest = plan.targets[target].id, "no drone is there to serve it"
             if math.isfinite(least[target]):
                 step, drone = divmod(int(missing[:, target].argmin()), len(plan.drones))
