@@ -125,15 +125,7 @@ def test_check_loads_neither_numpy_nor_a_solver():
     )
     loaded = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert "lark" in loaded
-    assert not loaded & {
-        "numpy",
-        "pandas",
-        "scipy",
-        "xarray",
-        "linopy",
-        "highspy",
-        "uavdsl.result",
-    }  # typer loads pydantic
+    assert not loaded & {"numpy", "pandas", "scipy", "xarray", "linopy", "highspy", "pydantic"}
 
 
 def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):

@@ -17,7 +17,8 @@ from uavdsl.check.conversions import (
     wrong_type,
 )
 from uavdsl.check.environment import AlreadyReportedError, Environment
-from uavdsl.check.nodes import Apply, Level, Literal, Node, Over
+from uavdsl.check.model import Input
+from uavdsl.check.nodes import Apply, Level, Literal, Node, Over, Reference
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, Span, counted, fault
 from uavdsl.syntax import tree as ast
@@ -146,10 +147,28 @@ def _match_members(member: Node, expected: types.Type, owner: str, either_way: N
     match_keys(keys, expected.parts, owner)
 
 
+def _is_whole(node: Node) -> bool:
+    """Whether a number is sure to be whole, whatever the data."""
+    if node.type.kind is Kind.BOOL:
+        return True
+    match node:
+        case Literal(value=float(value)):
+            return value.is_integer()
+        case Reference(symbol=symbol):
+            return symbol.whole or (
+                symbol.value is not None and not isinstance(symbol, Input) and _is_whole(symbol.value)
+            )
+        case Over(operator="sum" | "min" | "max"):
+            return _is_whole(node.element) and (node.default is None or _is_whole(node.default))
+        case Apply(operator="+" | "-" | "*" | "negate" | "number" | "sum" | "min" | "max" | "abs"):
+            return all(map(_is_whole, node.arguments))
+    return False
+
+
 def membership(span: Span, member: Node, collection: Node) -> Node:
     if member.level and isinstance(collection, Apply) and collection.operator == "..":
         low, high = collection.arguments
-        if member.level is not Level.REAL:
+        if _is_whole(member):
             return junction(span, "and", [_numeric(span, "<=", low, member), _numeric(span, "<=", member, high)])
     collection = as_collection(collection)
     element = collection.type.element

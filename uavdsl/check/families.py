@@ -76,7 +76,7 @@ def _slice(family: Family, keys: Sequence[Node | None], span: Span) -> Family:
         elif not all(own):
             generator, member = each_member(axis)
             pairs = list(zip(tuple_parts(member), own, strict=True))
-            tests = [Apply(span, types.BOOL, "same", part, key) for part, key in pairs if key]
+            tests = [Apply(span, types.BOOL, "same_key", part, key) for part, key in pairs if key]
             rest = make_tuple(span, [part for part, key in pairs if not key])
             axes.append(Over(span, types.set_of(rest.type), "set", rest, [generator, *tests]))
 

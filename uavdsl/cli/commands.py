@@ -3,10 +3,11 @@
 import io
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from uavdsl.check import check_model, setting
 from uavdsl.check.model import TableInput
@@ -17,33 +18,22 @@ from uavdsl.output import ensure_writable
 FAULT, INTERRUPTED = 2, 130
 _EXIT_CODES = {"infeasible": 3, "unbounded": 3, "unknown": 4, "invalid": 5}
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-
-_MODEL_HELP = "A .uav file, or a bundled model such as connected_cover."
-_Folders = Annotated[list[Path] | None, typer.Option("--path", metavar="DIR", help="A folder to import from.")]
+_path_option = click.option("--path", metavar="DIR", multiple=True, type=Path, help="A folder to import from.")
 
 
-def _show_version(is_asked: bool) -> None:
-    if is_asked:
-        from importlib.metadata import version
+@click.group()
+@click.version_option(package_name="uavdsl", message="uavdsl %(version)s")
+def app() -> None:
+    """Plan drone fleets that cover the ground and stay in radio contact.
 
-        print(f"uavdsl {version('uavdsl')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Plan drone fleets that cover the ground and stay in radio contact."""
+    MODEL is a .uav file, or a bundled model such as connected_cover.
+    """
 
 
 @app.command()
-def check(
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help=_MODEL_HELP)], path: _Folders = None
-) -> None:
+@click.argument("models", metavar="MODEL...", nargs=-1, required=True)
+@_path_option
+def check(models: Sequence[str], path: Sequence[Path]) -> None:
     """Find a model's errors, without data and without a solver."""
     is_sound = True
     for model in models:
@@ -53,42 +43,44 @@ def check(
         except ModelError as error:
             _print_faults(error)
             is_sound = False
-    raise typer.Exit(0 if is_sound else FAULT)
+    sys.exit(0 if is_sound else FAULT)
 
 
 @app.command(name="compile")
+@click.argument("model")
+@click.option("--solve", is_flag=True, help="Solve it, and print the answer.")
+@click.option("--set", "settings", metavar="NAME=EXPR", multiple=True, help="An input, written in the language.")
+@click.option("--data", "tables", metavar="NAME=FILE", multiple=True, help="An input from a file.")
+@click.option("--goal", metavar="NAME", help="Which solve statement or objective to run.")
+@click.option("--json", metavar="FILE", help="Write the result; - is standard output.")
+@click.option("--write", metavar="FILE", multiple=True, type=Path, help="Write the model as .lp, .mps or .nc.")
+@click.option("--big-m", is_flag=True, help="List every derived big-M and the bounds it came from.")
+@click.option("--solver", metavar="NAME", help="highs, cpsat, or another solver that linopy finds.")
+@click.option("--time-limit", metavar="SECONDS", type=float, help="For the whole goal.")
+@click.option("--gap", metavar="SHARE", type=float, help="Stop at this relative gap. The default is 0.")
+@click.option("--threads", metavar="N", type=int, help="The most threads to solve with.")
+@click.option("--pricing", metavar="path|milp", help="How a decomposition is priced.")
+@click.option("--columns-per-round", metavar="N", type=int, help="The most that one pricing adds. The default is 20.")
+@click.option("--plain", is_flag=True, help="Solve the rows as written, with no structure-aware method.")
+@_path_option
 def compile_(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help=_MODEL_HELP)],
-    solve: Annotated[bool, typer.Option("--solve", help="Solve it, and print the answer.")] = False,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=EXPR", help="An input, written in the language.")
-    ] = None,
-    tables: Annotated[
-        list[str] | None, typer.Option("--data", metavar="NAME=FILE", help="An input from a CSV file.")
-    ] = None,
-    goal: Annotated[str | None, typer.Option(metavar="NAME", help="Which solve statement or objective to run.")] = None,
-    json: Annotated[str | None, typer.Option(metavar="FILE", help="Write the result; - is standard output.")] = None,
-    write: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Write the model as .lp, .mps or .nc.")
-    ] = None,
-    big_m: Annotated[
-        bool, typer.Option("--big-m", help="List every derived big-M and the bounds it came from.")
-    ] = False,
-    solver: Annotated[
-        str | None, typer.Option(metavar="NAME", help="highs, or another solver that linopy finds.")
-    ] = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="For the whole goal.")] = None,
-    gap: Annotated[
-        float | None, typer.Option(metavar="SHARE", help="Stop at this relative gap. The default is 0.")
-    ] = None,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="The most threads to solve with.")] = None,
-    plain: Annotated[
-        bool, typer.Option("--plain", help="Solve the rows as written, with no structure-aware method.")
-    ] = False,
-    path: _Folders = None,
+    model: str,
+    solve: bool,
+    settings: Sequence[str],
+    tables: Sequence[str],
+    goal: str | None,
+    json: str | None,
+    write: Sequence[Path],
+    big_m: bool,
+    plain: bool,
+    path: Sequence[Path],
+    **options: Any,
 ) -> None:
-    """Build a model and print its size; with --solve, also solve it."""
-    checked = check_model(model, _folders(path), _inputs(settings or [], tables or []))
+    """Build a model and print its size; with --solve, also solve it.
+
+    MODEL is a .uav file, or a bundled model such as connected_cover.
+    """
+    checked = check_model(model, _folders(path), _inputs(settings, tables))
 
     from uavdsl.api import Problem
     from uavdsl.cli.printing import Printer
@@ -96,9 +88,9 @@ def compile_(
     from uavdsl.solve.options import check_overrides
     from uavdsl.solve.writing import check_suffix
 
-    check_overrides({"solver": solver, "time_limit": time_limit, "gap": gap, "threads": threads})
-    outputs = [*(write or []), *([Path(json)] if json not in (None, "-") else [])]
-    for output in write or []:
+    check_overrides(options)
+    outputs = [*write, *([Path(json)] if json not in (None, "-") else [])]
+    for output in write:
         check_suffix(output)
     for output in outputs:
         ensure_writable(output)
@@ -110,14 +102,12 @@ def compile_(
     printer.notes(result.notes)
     if big_m:
         printer.big_ms(problem.big_m())
-    for output in write or []:
+    for output in write:
         problem.write(output)
     if solve:
         known = result.notes
         with live_progress(result.units) as progress:
-            result = problem.solve(
-                solver=solver, time_limit=time_limit, gap=gap, threads=threads, plain=plain, progress=progress
-            )
+            result = problem.solve(**options, plain=plain, progress=progress)
         printer.notes([note for note in result.notes if note not in known])
     try:
         if json == "-":
@@ -127,17 +117,17 @@ def compile_(
     finally:
         if solve:
             printer.answer(result)
-    raise typer.Exit(INTERRUPTED if result.interrupted else _EXIT_CODES.get(result.status, 0))
+    sys.exit(INTERRUPTED if result.interrupted else _EXIT_CODES.get(result.status, 0))
 
 
-def _folders(paths: list[Path] | None) -> list[Path]:
-    for path in paths or []:
+def _folders(paths: Sequence[Path]) -> Sequence[Path]:
+    for path in paths:
         if not os.path.isdir(path):
             raise fault(Code.OPTION, "--path", f"`{path}` is not a folder", "check the path")
-    return paths or []
+    return paths
 
 
-def _inputs(settings: list[str], tables: list[str]) -> dict[str, Given]:
+def _inputs(settings: Sequence[str], tables: Sequence[str]) -> dict[str, Given]:
     given: dict[str, Given] = {}
     for flag, words, example in (("--set", settings, '"comm_range=35 m"'), ("--data", tables, "Sites=sites.csv")):
         for word in words:

@@ -166,7 +166,7 @@ def _is_none(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
 
 def _same(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     def alike(one: Node, other: Node) -> Bools:
-        if by_place(one, other):
+        if node.operator == "same" and by_place(one, other):
             return np.asarray(
                 (difference(evaluator.points(one, frame).xyz, evaluator.points(other, frame).xyz) == 0).all(axis=1)
             )
@@ -183,4 +183,5 @@ OPERATORS: dict[object, Operator] = {
     (Apply, "if"): _choose,
     (Apply, "is_none"): _is_none,
     (Apply, "same"): _same,
+    (Apply, "same_key"): _same,  # as an index matches: a slice never goes by place
 }

@@ -37,7 +37,8 @@ class Planner:
 
     def best(self, filters: Sequence[Node]) -> tuple[Driver, bool] | None:
         """A driver, and whether it ties the generator to an index that is already bound."""
-        found = [driver for test in filters if (driver := self._driver(test))]
+        together = self._equality({key: part for test in filters for key, part in self._known_parts(test).items()})
+        found = [driver for driver in (together, *map(self._driver, filters)) if driver]
         return max(found, key=lambda driver: driver[1], default=None)
 
     def _own(self, node: Node) -> int | None:
@@ -58,8 +59,8 @@ class Planner:
         match test:
             case Apply(operator="in", arguments=(member, relation)) if self._is_known(relation):
                 return self._membership(tuple_parts(member), relation)
-            case Apply(operator="same" | "==", arguments=(left, right)):
-                return self._equality(left, right) or self._equality(right, left)
+            case Apply(operator="same" | "same_key" | "=="):
+                return self._equality(self._known_parts(test))
             case Apply(operator="<=", arguments=(Apply(operator="dist" | "ground_dist") as distance, reach)):
                 return self._nearness(distance, reach)
             case Apply(operator="not", arguments=(Apply(operator="<=", arguments=(reach, Apply() as distance)),)):
@@ -83,13 +84,20 @@ class Planner:
 
         return drive, all(is_tied for _, is_tied in drivers)
 
-    def _equality(self, left: Node, right: Node) -> tuple[Driver, bool] | None:
-        pairs = zip(tuple_parts(left), tuple_parts(right), strict=True)
-        known = {
+    def _known_parts(self, test: Node) -> dict[int, Node]:
+        """The generator's indices that an equality sets to what is known."""
+        if not (isinstance(test, Apply) and test.operator in ("same", "same_key", "==") and len(test.arguments) == 2):
+            return {}
+        pairs = list(zip(*map(tuple_parts, test.arguments), strict=True))
+        return {
             position: other
-            for mine, other in pairs
-            if (position := self._own(mine)) is not None and self._is_known(other) and not by_place(mine, other)
+            for mine, other in [*pairs, *(pair[::-1] for pair in pairs)]
+            if (position := self._own(mine)) is not None
+            and self._is_known(other)
+            and not (test.operator == "same" and by_place(mine, other))
         }
+
+    def _equality(self, known: dict[int, Node]) -> tuple[Driver, bool] | None:
         if not known:
             return None
 

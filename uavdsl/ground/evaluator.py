@@ -46,7 +46,7 @@ Operator = Callable[["Evaluator", Any, Frame], Value]
 Definer = Callable[["Evaluator", Symbol, Frame], Value]
 
 # Working these out again for rows that differ only in other indices costs less than finding those rows.
-_CHEAP = frozenset("+ - / negate number tuple item x y z not same in if sum dist ground_dist rank".split())  # noqa: SIM905
+_CHEAP = frozenset("+ - / negate number tuple item x y z not same same_key in if sum dist ground_dist rank".split())  # noqa: SIM905
 _CHEAP_ON_DATA = frozenset(["*", "<=", "==", "and", "or", "abs", "min", "max", "^", "is_none", "count"])
 
 
@@ -114,6 +114,8 @@ class Evaluator:
             if node not in closed:
                 closed[node] = self._compute(node, self._unit)
             return repeated(closed[node], frame.size)
+        if isinstance(node, Apply) and not node.level and (outer := frame.outer_rows(node.free)):
+            return take(self.maybe(node, outer[0]), outer[1])
         if _is_costly(node) and (projection := frame.project(node.free, self.labels)):
             return take(self._compute(node, projection[0]), projection[1])
         return self._compute(node, frame)
@@ -167,7 +169,13 @@ class Evaluator:
         return value
 
     def keys(self, nodes: Sequence[Node], frame: Frame) -> list[Ints]:
-        return [column for node in nodes for column in key_columns(self.value(node, frame), self.labels)]
+        columns: list[Ints] = []
+        for node in nodes:
+            if outer := frame.outer_rows(node.free):
+                columns += [column[outer[1]] for column in self.keys([node], outer[0])]
+            else:
+                columns += key_columns(self.value(node, frame), self.labels)
+        return columns
 
     def _compute(self, node: Node, frame: Frame) -> Value:
         match node:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Frame:
 
     def __init__(self, parent: Frame | None, rows: Ints, columns: dict[Bound, Value]) -> None:
         self.parent, self.rows, self.size, self._columns = parent, rows, len(rows), columns
+        self._own = tuple(columns)
         self.bound: tuple[Bound, ...] = tuple(dict.fromkeys([*(parent.bound if parent else ()), *columns]))
 
     @staticmethod
@@ -53,6 +55,23 @@ class Frame:
             return np.arange(self.size)
         assert self.parent
         return self.rows if self.parent is ancestor else self.parent.rows_in(ancestor)[self.rows]
+
+    def outer_rows(self, needed: Collection[Bound]) -> tuple[Frame, Ints] | None:
+        """Where a far smaller parent binds all that is needed: its rows in use here, and each row's among them."""
+        if (
+            self.parent is None
+            or self.size < 4 * self.parent.size + 10_000
+            or any(each in needed for each in self._own)
+        ):
+            return None
+        return self._used
+
+    @cached_property
+    def _used(self) -> tuple[Frame, Ints]:
+        assert self.parent
+        is_used = np.zeros(self.parent.size, bool)
+        is_used[self.rows] = True
+        return self.parent.where(is_used), self.rows if is_used.all() else (np.cumsum(is_used) - 1)[self.rows]
 
     def project(self, needed: Collection[Bound], labels: Labels) -> tuple[Frame, Ints] | None:
         """The distinct rows of some columns, and each row's place among them; None where that saves nothing."""

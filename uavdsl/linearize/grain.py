@@ -20,7 +20,14 @@ def _decimal_divisor(values: Floats, offsets: NDArray[Any]) -> Floats:
     whole = np.rint(scaled)
     is_decimal = (np.abs(scaled - whole) <= np.minimum(1e-9 + 1e-13 * scaled, 1e-3)) & (scaled < 2**62)
     divisors = reduce_groups(np.gcd, np.where(is_decimal, whole, 0).astype(np.int64), offsets, 0)
-    return np.where(reduce_groups(np.logical_and, is_decimal, offsets, True), divisors / _FINEST, 0.0)
+    divisors = np.where(reduce_groups(np.logical_and, is_decimal, offsets, True), divisors / _FINEST, 0.0)
+    if scaled.max(initial=0) < 2**52:
+        return divisors
+    # In millionths, such large values lose their last digits. Whole ones need no scaling.
+    is_whole = (values == np.rint(values)) & (np.abs(values) < 2**53)
+    exact = reduce_groups(np.gcd, np.where(is_whole, np.abs(values), 0).astype(np.int64), offsets, 0)
+    is_large = reduce_groups(np.logical_or, scaled >= 2**52, offsets, False)
+    return np.where(is_large, exact * reduce_groups(np.logical_and, is_whole, offsets, True), divisors)
 
 
 def common_divisor(values: Floats, offsets: NDArray[Any]) -> Floats:

@@ -21,6 +21,8 @@ def implies(builder: Builder, origin: Origin, off: Affine, excess: Affine) -> No
     always = applies & ~off.varies
     if always.any():
         builder.constrain(origin.take(always), excess.take(always))
+    if always.all():
+        return
     switched = applies & off.varies & (columns.upper(excess) > 0)
     origin, off, excess = origin.take(switched), off.take(switched), excess.take(switched)
     # A row that cannot hold says only that the condition must fail.

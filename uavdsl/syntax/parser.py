@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +75,12 @@ def parse_expression(span: Span) -> ast.Expr:
     return expression
 
 
+@lru_cache(maxsize=256)
+def _lark_tree(text: str, rule: str) -> Any:
+    """Every model imports the same few modules, and parsing them is most of a small compile."""
+    return _lark().parse(text, start=rule)
+
+
 def _parse(span: Span, rule: str) -> Any:
     source = span.source
     text = source.text[span.start : span.end].rstrip() + "\n"
@@ -85,7 +91,7 @@ def _parse(span: Span, rule: str) -> Any:
     if rule == "file" and (margin := _FIRST_INDENTATION.match(text)):
         raise refusals.stray_indentation(at(margin.end()))
     try:
-        return Builder(source, span.start, parse_expression).build(_lark().parse(text, start=rule))
+        return Builder(source, span.start, parse_expression).build(_lark_tree(text, rule))
     except LayoutError as error:
         raise fault(Code.INDENTATION, at(error.start), error.cause, error.fix) from None
     except UnexpectedCharacters as error:
