@@ -105,6 +105,8 @@ class Problem:
         gap: float | None = None,
         threads: int | None = None,
         plain: bool = False,
+        pricing: str | None = None,
+        columns_per_round: int | None = None,
         progress: Progress | None = None,
     ) -> Result:
         """Solves a goal, by default the first. `time_limit` is in seconds and covers the whole goal.
@@ -120,6 +122,7 @@ class Problem:
         grounding = self._grounding
         chosen = choose_goal(grounding.model, goal) if goal is not None else self._goal
         overrides = {"solver": solver, "time_limit": time_limit, "gap": gap, "threads": threads}
+        overrides |= {"pricing": pricing, "columns_per_round": columns_per_round}
         options, model = resolve_options(grounding, chosen, overrides, plain), self.linopy
         if model.objective.expression is not self._objective[0] or model.sense != self._objective[1]:
             fix = "declare it in the model with `minimize` or `maximize`, or call linopy's own `solve`"

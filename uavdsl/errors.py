@@ -62,6 +62,7 @@ class Code(Enum):
     UNWRITABLE = "E802"
     NO_STEP = "E803"
     PLAN = "E804"
+    DECOMPOSITION = "E805"
 
 
 @dataclass(frozen=True, eq=False)

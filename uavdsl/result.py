@@ -160,6 +160,8 @@ class Answer(_Record):
     """The distance from the value to the bound, over the larger of their sizes."""
     bound_on: str | None = None
     """The objective that `bound` and `gap` belong to: the first that is not proven, else the last."""
+    proof: str | None = None
+    """The method that the bound comes from."""
     measures: dict[str, Scalar | dict[str, Scalar]] = {}
     """An indexed measure is a table by its labels, joined by ", ". One that has no finite value is null."""
     violations: list[Finding] = []
@@ -196,6 +198,25 @@ class Milestone(_Record):
     objective: str
     best: float | None
     bound: float | None
+    round: int | None = None
+    """Of column generation, with the number of columns so far."""
+    columns: int | None = None
+
+
+class Decomposition(_Record):
+    """How column generation went. The result's `history` has each round."""
+
+    use: str
+    subproblems: int
+    distinct: int
+    """Subproblems that are alike are priced once."""
+    rounds: int
+    columns: int
+    pricing: list[str]
+    """`path`, `milp` or both."""
+    seconds: dict[str, float]
+    """In the `master` and in `pricing`, which with the search for `plans` on the way make up the `relaxation`;
+    then in more `plans` from the columns, and in `closing` the gap."""
 
 
 class Result(Answer):
@@ -220,14 +241,17 @@ class Result(Answer):
     """The SHA-256 of each .uav file."""
     origin: tuple[float, float] | None = None
     """The latitude and longitude of x = 0, y = 0, on an azimuthal equidistant projection of WGS84."""
-    method: str | None = None
+    methods: list[str] = []
+    """In the order in which they first ran."""
+    decomposition: Decomposition | None = None
+    """Present only where columns were generated."""
     options: dict[str, Scalar] = {}
     seconds: dict[str, float] = {}
     history: list[Milestone] = Field(default=[], repr=False)
     versions: dict[str, str] = {}
 
     def to_json(self) -> str:
-        fields = self.model_dump(mode="json")
+        fields = self.model_dump(mode="json", exclude={"decomposition"} if self.decomposition is None else None)
         return json.dumps({"format": self.format} | fields, separators=(",", ":")) + "\n"
 
     def save(self, path: str | os.PathLike[str]) -> None:

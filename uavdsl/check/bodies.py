@@ -27,6 +27,7 @@ from uavdsl.check.model import Claim, Domain, Message, Model, Scope, Symbol, Var
 from uavdsl.check.modules import declarations
 from uavdsl.check.nodes import IndexValue, Inside, Level, Node, Over, clause_parts
 from uavdsl.check.ports import block_arguments
+from uavdsl.check.structures import structure
 from uavdsl.errors import Code, Diagnostic, Span, fault, listing, suggestion
 from uavdsl.syntax import tree as ast
 
@@ -84,9 +85,7 @@ class Body:
             case ast.Branches():
                 self._declare_branches(statement)
             case ast.Structure() if self.in_block:
-                self.tasks.append(
-                    lambda model: model.structures.append(sections.structure(environment, statement.call))
-                )
+                self.tasks.append(lambda model: model.structures.append(structure(environment, statement.call)))
             case _:
                 if isinstance(statement, ast.Declaration):
                     self.bind(statement.name, unknowable)
@@ -152,7 +151,13 @@ class Body:
     def _declare_use(self, use: ast.Use) -> None:
         lazy = Lazy(self.checker, use.name.text, lambda: _instantiate(self.environment, use))
         self.bind(use.name, lambda span: _instances(lazy.get(span), span))
-        self.tasks.append(lambda model: lazy.get(use.name.span).add_to(model))
+
+        def add(model: Model) -> None:
+            body = lazy.get(use.name.span)
+            model.uses.setdefault(body.environment.scope.name, body.environment.scope)
+            body.add_to(model)
+
+        self.tasks.append(add)
 
     def _declare_branches(self, branches: ast.Branches) -> None:
         arms = [

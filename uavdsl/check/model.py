@@ -39,6 +39,14 @@ class Scope:
             domain.is_rectangular or not domain.indices
         )
 
+    @property
+    def use(self) -> Scope:
+        """The scope of the `use` that this one is, or is a branch in."""
+        return self.parent.use if self.parent and self.parent.name == self.name else self
+
+    def holds(self, other: Scope | None) -> bool:
+        return other is not None and (other is self or self.holds(other.parent))
+
     def qualify(self, name: str) -> str:
         return f"{self.name}.{name}" if self.name else name
 
@@ -134,6 +142,7 @@ class Goal:
     kind: str  # single, lexicographic or pareto
     objectives: tuple[Figure, ...]
     options: dict[str, Node]
+    decompose: Scope | None = None
 
 
 @record
@@ -150,5 +159,6 @@ class Model:
     objectives: dict[str, Figure] = field(default_factory=dict)
     measures: list[Figure] = field(default_factory=list)
     structures: list[Structure] = field(default_factory=list)
+    uses: dict[str, Scope] = field(default_factory=dict)
     goals: dict[str, Goal] = field(default_factory=dict)
     plan: dict[str, Symbol] = field(default_factory=dict)

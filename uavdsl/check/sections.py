@@ -4,20 +4,16 @@ from __future__ import annotations
 
 from uavdsl.check import types
 from uavdsl.check.arithmetic import named_unit
-from uavdsl.check.calls import argument_values, match_arguments
+from uavdsl.check.calls import match_arguments
 from uavdsl.check.conversions import (
     as_data,
     as_linear,
     as_number,
     convert,
-    each_member,
-    match_keys,
-    tuple_parts,
     wrong_type,
 )
 from uavdsl.check.environment import AlreadyReportedError, Environment
-from uavdsl.check.model import Figure, Goal, Model, Structure, Symbol
-from uavdsl.check.nodes import Node
+from uavdsl.check.model import Figure, Goal, Model, Scope, Symbol
 from uavdsl.check.symbols import formula
 from uavdsl.check.types import Kind, Type
 from uavdsl.errors import Code, counted, fault, listing, suggestion
@@ -46,8 +42,7 @@ _PLAN: dict[str, tuple[Type, tuple[int, ...]]] = {
     "linked": (types.TEXT, (0,)),
 }
 
-# The arguments of each kind of structure: binaries over the nodes, then sets of so many nodes each.
-_STRUCTURES = {"connectivity": {"on": 0, "links": 2, "roots": 1}}
+_COLUMN_OPTIONS = {"pricing": types.TEXT, "columns_per_round": types.REAL}
 
 
 def figure(environment: Environment, declaration: ast.Formula, symbol: Symbol) -> Figure:
@@ -92,12 +87,28 @@ def goal(environment: Environment, declaration: ast.Solve, model: Model) -> Goal
 
     objectives = tuple(environment.checker.each(objective, parts))
     wanted = _OPTIONS | ({"step": types.number(objectives[-1].unit)} if kind == "pareto" else {})
+    wanted |= _COLUMN_OPTIONS
     call = ast.Call(
         declaration.span, ast.Name(declaration.span, f"solve {declaration.name.text}"), (), declaration.options
     )
-    given = argument_values(environment, call, list(wanted), wanted)
+    written_options = match_arguments(environment, call, ["decompose", *wanted], ["decompose", *wanted])
+    use = _decomposed(environment, written_options.pop("decompose"), model) if "decompose" in written_options else None
+    for name in written_options.keys() & _COLUMN_OPTIONS if use is None else ():
+        cause = f"`{name}` is an option of a decomposition, and this goal has none"
+        raise fault(Code.ARGUMENTS, written_options[name].span, cause, "add `decompose = ...`, or remove it")
+    given = dict(zip(written_options, environment.values(written_options.values()), strict=True))
     options = {name: as_data(convert(value, wanted[name]), "an option") for name, value in given.items()}
-    return Goal(declaration.name.text, declaration.name.span, kind, objectives, options)
+    return Goal(declaration.name.text, declaration.name.span, kind, objectives, options, use)
+
+
+def _decomposed(environment: Environment, written: ast.Expr, model: Model) -> Scope:
+    name = written.span.text
+    if name in model.uses:
+        return model.uses[name]
+    if isinstance(written, ast.Name) and environment.find(name):
+        environment.lookup(written)  # a `use` with a fault of its own has been reported
+    fix = f"name one of {listing(model.uses)}" if model.uses else "put each subproblem in an instance of a block"
+    raise fault(Code.DECOMPOSITION, written.span, f"`{name}` is not a `use`", suggestion(name, model.uses, fix))
 
 
 def plan_entry(environment: Environment, entry: ast.Assignment) -> Symbol:
@@ -119,30 +130,3 @@ def plan_entry(environment: Environment, entry: ast.Assignment) -> Symbol:
         symbol.value = convert(symbol.value, wanted)
         symbol.type = symbol.value.type
     return symbol
-
-
-def structure(environment: Environment, call: ast.Call) -> Structure:
-    kind, span = call.function.text, environment.at(call)
-    if kind not in _STRUCTURES:
-        fix = suggestion(kind, _STRUCTURES, f"use {listing(_STRUCTURES)}")
-        raise fault(Code.UNKNOWN_NAME, environment.at(call.function), f"`{kind}` is no kind of structure", fix)
-    widths = _STRUCTURES[kind]
-    written = match_arguments(environment, call, list(widths), ["roots"])
-    arguments = {name: formula(environment, ast.Name(part.span, name), (), part) for name, part in written.items()}
-    nodes: list[Type] = []
-    for name, symbol in arguments.items():
-        assert symbol.value
-        if not widths[name]:
-            if symbol.type.kind is not Kind.BOOL or not symbol.domain.indices:
-                raise wrong_type(Node(environment.at(written[name]), symbol.type), "an indexed binary")
-            as_linear(symbol.value)
-            nodes = [index.type for index in symbol.domain.indices]
-        elif symbol.type.kind is not Kind.NONE:
-            members = as_data(convert(symbol.value, types.set_of(types.NOTHING)), f"`{name}`")
-            keys = tuple_parts(each_member(members)[1])
-            if members.type.element.kind is Kind.NOTHING:
-                continue
-            if len(keys) != len(nodes) * widths[name]:
-                raise wrong_type(members, "a set of pairs of nodes" if widths[name] == 2 else "a set of nodes")
-            match_keys(keys, nodes * widths[name], f"`{name}`")
-    return Structure(kind, span, environment.scope, arguments)

@@ -68,6 +68,18 @@ def _verdict(result: Result) -> str:
     }[result.status].replace("search interrupted", "search was interrupted")
 
 
+def _methods(result: Result) -> str:
+    """What ran, for how long, and what the bound comes from."""
+    methods, parts = list(result.methods), result.decomposition
+    if parts:
+        details = f"{counted(parts.rounds, 'round')}, {counted(parts.columns, 'column')}"
+        details += f", priced by {' and '.join(parts.pricing)}"
+        methods = [f"{name} ({details})" if name == "column generation" else name for name in methods]
+    proofs = list(dict.fromkeys(answer.proof for answer in result.front or [result] if answer.proof))
+    proven = f" The bound is from {' and '.join(proofs)}." * bool(proofs and len(methods) > 1)
+    return f"{result.seconds['solve']:.2f} s in {', '.join(methods)}.{proven}"
+
+
 class Printer:
     def __init__(self, stream: TextIO) -> None:
         width = None if stream.isatty() else 120
@@ -126,9 +138,10 @@ class Printer:
     def answer(self, result: Result) -> None:
         self._line()
         passed = " The re-check passed." * (result.status in ("optimal", "feasible"))
-        method = f" ({result.method}, {result.seconds['solve']:.2f} s)" if result.method else ""
         heading = Text(f"{result.status.capitalize()}.", _COLOURS.get(result.status, "bold red"))
-        self._console.print(heading + Text(printable(f" {_verdict(result)}{passed}{method}")), soft_wrap=True)
+        self._console.print(heading + Text(printable(f" {_verdict(result)}{passed}")), soft_wrap=True)
+        if result.methods:
+            self._line(_methods(result))
         self._findings("These cannot hold:", result.conflict)
         self._findings("These do not hold:", result.violations)
         if result.front:

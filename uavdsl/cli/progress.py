@@ -22,7 +22,8 @@ def live_progress(units: Mapping[str, str]) -> Iterator[Callable[[Milestone], No
     def words(milestone: Milestone) -> str:
         unit = units[milestone.objective]
         best = "no solution yet" if milestone.best is None else f"best {quantity(milestone.best, unit)}"
-        return f"{milestone.objective}: {best}" + f", bound {quantity(milestone.bound, unit)}" * (
+        stage = f"round {milestone.round}, {milestone.columns or 0:,} columns; " * bool(milestone.round)
+        return f"{stage}{milestone.objective}: {best}" + f", bound {quantity(milestone.bound, unit)}" * (
             milestone.bound is not None
         )
 

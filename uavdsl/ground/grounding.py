@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from uavdsl.arrays import Floats
-from uavdsl.check.model import Claim, Figure, Model, Structure, Symbol
+from uavdsl.check.model import Claim, Figure, Model, Scope, Structure, Symbol
 from uavdsl.check.nodes import Node
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, Diagnostic, ModelError, Span, counted, fault, listing
@@ -20,6 +20,7 @@ from uavdsl.ground.definitions import define
 from uavdsl.ground.evaluator import Data, Evaluator
 from uavdsl.ground.frames import Frame
 from uavdsl.ground.joins import join
+from uavdsl.ground.ownership import Ownership
 from uavdsl.ground.structures import GroundStructure, ground_structure
 from uavdsl.ground.values import Value
 from uavdsl.ground.wording import members_of, message_at, where
@@ -52,7 +53,7 @@ class Grounding:
             self._read_inputs()
             self._all(self._require, model.requirements)
             self._all(self._evaluator.entries, model.variables)
-            self._all(self._force, [*model.arguments, *(entry for entry in model.plan.values() if not entry.level)])
+            self._all(self._force, [*model.arguments, *model.plan.values(), *(each.symbol for each in model.measures)])
             self._all(
                 lambda work: work(),
                 [
@@ -62,7 +63,10 @@ class Grounding:
                 ],
             )
             self.program = self._evaluator.builder.finish()
-        self.structures = [replace(each, on=self.program.renumbered(each.on)) for each in self._structures]
+        self.structures = [
+            replace(each, forms={name: self.program.renumbered(form) for name, form in each.forms.items()})
+            for each in self._structures
+        ]
         declared = {block.origin.span: block for block in self.program.columns if block.is_declared}
         self.variables: dict[Symbol, ColumnBlock] = {each: declared[each.span] for each in model.variables}
 
@@ -129,11 +133,18 @@ class Grounding:
             )
 
     def _add_structure(self, structure: Structure) -> None:
-        members = members_of(self._evaluator, self._evaluator.scope(structure.scope)[0])
-        names = [structure.scope.name + members.subscript(instance) for instance in range(members.size)]
-        for grounded in ground_structure(self._evaluator, structure, names):
-            self._evaluator.builder.press(grounded.on, both_ways=True)
+        for grounded in ground_structure(self._evaluator, structure):
+            for form in grounded.forms.values():
+                self._evaluator.builder.press(form, both_ways=True)
             self._structures.append(grounded)
+
+    def ownership(self, scope: Scope) -> Ownership:
+        """Which instance of a `use` each row and column of the program belongs to."""
+        frames = {members: frame for members, (claim, frame) in self._stated.items() if scope.holds(claim.scope)}
+        with np.errstate(all="ignore"):
+            return Ownership(
+                self._evaluator, self.model, self.program, scope, frames, self._stated.keys(), self.variables
+            )
 
     def constant(self, node: Node) -> Value:
         """An expression of data that has no index, as one row."""

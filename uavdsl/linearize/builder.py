@@ -123,10 +123,7 @@ class Builder:
             kept[block.start : block.stop] = ~is_unused
         before = np.concatenate([[0], np.cumsum(kept)])
 
-        def renumbered(form: Affine) -> Affine:
-            return form if before[-1] == len(kept) else form.with_terms(form.coefficients, before[form.columns])
-
-        return Program(
+        program = Program(
             [
                 replace(block, origin=block.origin.take(kept[block.start : block.stop]), start=int(before[block.start]))
                 for block in columns.blocks
@@ -135,9 +132,16 @@ class Builder:
             columns["lower"][kept],
             columns["upper"][kept],
             columns["is_integer"][kept],
-            [replace(block, form=renumbered(block.form)) for block in self._rows],
-            {name: replace(each, form=renumbered(each.form)) for name, each in self._objectives.items()},
+            self._rows,
+            self._objectives,
             self._contradictions,
             self._big_ms,
-            renumbered,
+            np.where(kept, before[:-1], -1),
+        )
+        return replace(
+            program,
+            rows=[replace(block, form=program.renumbered(block.form)) for block in self._rows],
+            objectives={
+                name: replace(each, form=program.renumbered(each.form)) for name, each in self._objectives.items()
+            },
         )

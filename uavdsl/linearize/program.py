@@ -11,6 +11,7 @@ from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.errors import Span
 from uavdsl.labels import Members
 from uavdsl.linearize.affine import Affine
+from uavdsl.ragged import owners_of
 from uavdsl.units import PLAIN, Unit
 
 
@@ -97,7 +98,20 @@ class Program:
     objectives: dict[str, Objective]
     contradictions: list[Origin]  # rows and bounds that no solution can meet
     big_ms: list[BigM]
-    renumbered: Callable[[Affine], Affine]  # takes a form from before the unused columns were removed
+    numbers: Ints  # of the columns as they were made, now that the unused ones are gone (-1)
+
+    def renumbered(self, form: Affine) -> Affine:
+        """A form from before the unused columns were removed. It has none of those."""
+        return (
+            form
+            if len(self.numbers) == len(self.lower)
+            else form.with_terms(form.coefficients, self.numbers[form.columns])
+        )
+
+    def kept_terms(self, form: Affine) -> tuple[Ints, Ints]:
+        """The row and the column of each term of such a form, less the terms whose column was removed."""
+        columns = self.numbers[form.columns]
+        return owners_of(form.offsets)[columns >= 0], columns[columns >= 0]
 
     @property
     def size(self) -> Size:

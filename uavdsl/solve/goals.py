@@ -16,7 +16,9 @@ from uavdsl.check.model import Goal
 from uavdsl.ground import Grounding
 from uavdsl.result import Answer, Milestone, Status
 from uavdsl.solve.answers import finding, tidy
+from uavdsl.solve.equipment import equipped
 from uavdsl.solve.front import pareto
+from uavdsl.solve.journal import Journal
 from uavdsl.solve.levels import Point, Search, Target
 from uavdsl.solve.milp import Control, Ending, Milp
 from uavdsl.solve.options import Options
@@ -51,16 +53,27 @@ class _History:
     started: float
     progress: Progress | None
     milestones: list[Milestone]
+    journal: Journal
     _latest: tuple[object, ...] = ()
 
     def note(self, target: Target, best: float, bound: float) -> None:
-        if (target, best, bound) == self._latest:
+        rounds, columns = self.journal.rounds or None, self.journal.columns or None
+        if (target, best, bound, rounds) == self._latest:
             return
-        self._latest, seconds = (target, best, bound), time.monotonic() - self.started
+        self._latest, seconds = (target, best, bound, rounds), time.monotonic() - self.started
         shown = [tidy(target.shown(value)) if math.isfinite(value) else None for value in (best, min(bound, best))]
-        milestone = Milestone(seconds=round(seconds, 3), objective=target.name, best=shown[0], bound=shown[1])
+        milestone = Milestone(
+            seconds=round(seconds, 3),
+            objective=target.name,
+            best=shown[0],
+            bound=shown[1],
+            round=rounds,
+            columns=columns,
+        )
         recent = self.milestones[-2:]
-        is_alike = len(recent) == 2 and all((each.objective, each.best) == (target.name, shown[0]) for each in recent)
+        is_alike = len(recent) == 2 and all(
+            (each.objective, each.best, each.round) == (target.name, shown[0], rounds) for each in recent
+        )
         if is_alike and seconds - recent[0].seconds < max(0.1, seconds / 100):
             self.milestones.pop()  # a bound moves thousands of times
         self.milestones.append(milestone)
@@ -75,7 +88,7 @@ def _answer(point: Point, notes: list[str]) -> Answer:
     if answer.status == "feasible" and point.is_proven:
         answer.status = "optimal"
     if (level := point.level) and answer.status != "infeasible":
-        answer.bound_on = level.target.name
+        answer.bound_on, answer.proof = level.target.name, level.proof or None
         if math.isfinite(level.bound) and answer.status != "invalid":
             answer.bound = tidy(level.target.shown(level.bound))
             if (value := answer.objectives.get(level.target.name)) is not None:
@@ -99,16 +112,30 @@ def solve_goal(
     fields: dict[str, Any] = {"goal": described, "notes": (notes := list[str]())}
     if grounding.program.contradictions:
         return fields | {"status": "infeasible", "conflict": list(map(finding, grounding.contradictions()))}
-    history, milp = _History(time.monotonic(), progress, []), arrays()
+    history = _History(time.monotonic(), progress, [], journal := Journal())
+    milp, solver = equipped(grounding, arrays(), goal, options)
     targets = [Target(grounding, figure, milp) for figure in figures]
     with _catching_interrupts() as interrupt:
-        control = Control(history.started + options.time_limit, options.gap, options.threads, interrupt)
-        search = Search(grounding, milp, Exact(options.solver), control, history.note)
+        control = Control(
+            history.started + options.time_limit, options.gap, options.threads, interrupt, journal=journal
+        )
+        search = Search(grounding, milp, Exact(solver), control, history.note)
         if goal and goal.kind == "pareto":
             fields |= _front(search, targets, goal, options, described, notes)
         else:
             fields |= dict(_answer(search.lexicographic(targets, {}) if targets else search.any_solution(), notes))
-    return fields | {"history": history.milestones, "interrupted": interrupt.is_set(), "method": options.solver_name}
+    notes += journal.notes
+    if goal and goal.decompose and journal.rounds:
+        fields["decomposition"] = result.Decomposition(
+            use=goal.decompose.name,
+            subproblems=journal.subproblems,
+            distinct=journal.distinct,
+            rounds=journal.rounds,
+            columns=journal.columns,
+            pricing=list(journal.pricing),
+            seconds=dict(journal.seconds),
+        )
+    return fields | {"history": history.milestones, "interrupted": interrupt.is_set(), "methods": list(journal.methods)}
 
 
 def _front(
@@ -129,5 +156,5 @@ def _front(
         notes.append(last.reason)
     if top["status"] == "optimal" and (last or any(answer.status != "optimal" for answer in answers)):
         # The point's own bound holds only among solutions as good in the other objectives, and would pass for a proof.
-        top |= {"status": "feasible", "bound": None, "gap": None, "bound_on": None}
+        top |= {"status": "feasible", "bound": None, "gap": None, "bound_on": None, "proof": None}
     return top | {"front": answers}

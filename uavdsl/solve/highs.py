@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -51,13 +53,13 @@ def configure(highs: highspy.Highs, milp: Milp, control: Control) -> None:
         set_options(highs, mip_feasibility_tolerance=tolerance, primal_feasibility_tolerance=min(tolerance, 1e-7))
 
 
-def _watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
+def watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
     """Python runs a signal's handler during these calls, so Ctrl-C need not wait for the solve."""
 
     def poll(event: Any) -> None:
         if is_mip:
             control.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        if control.interrupt.is_set():
+        if control.is_cancelled:
             event.interrupt()
 
     for callback in [highs.cbMipInterrupt] if is_mip else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
@@ -68,13 +70,35 @@ def _watch(highs: highspy.Highs, control: Control, is_mip: bool) -> None:
         )
 
 
-def solve_with_highs(milp: Milp, control: Control, start: Floats | None = None, presolve: bool = True) -> Outcome:
+def solve_with_highs(
+    milp: Milp,
+    control: Control,
+    start: Floats | None = None,
+    presolve: bool = True,
+    prepare: Callable[[highspy.Highs], None] | None = None,
+) -> Outcome:
+    """`prepare` may set more options and callbacks."""
+    if not len(milp.cost):
+        is_met = milp.admits(milp.cost, 1e-9, 0.0)
+        return Outcome(Ending.SOLVED, milp.cost, milp.offset) if is_met else Outcome(Ending.INFEASIBLE, bound=math.inf)
+    outcome = _run(milp, control, start, presolve, prepare)
+    control.journal.ran("HiGHS")
+    return replace(outcome, bound=max(outcome.bound, milp.floor), proof="HiGHS")
+
+
+def _run(
+    milp: Milp, control: Control, start: Floats | None, presolve: bool, prepare: Callable[[highspy.Highs], None] | None
+) -> Outcome:
     highs, is_mip = load(milp), bool(milp.is_integer.any())
     configure(highs, milp, control)
     set_options(highs, mip_abs_gap=0.99 * milp.grain, presolve="on" if presolve else "off")
-    _watch(highs, control, is_mip)
+    if is_mip and math.isfinite(milp.floor):
+        set_options(highs, objective_target=milp.good_enough(milp.floor, control.gap))
+    watch(highs, control, is_mip)
     if start is not None and is_mip:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    if prepare:
+        prepare(highs)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     # With no incumbent, the solution that HiGHS hands out is all zeros.
@@ -83,6 +107,8 @@ def solve_with_highs(milp: Milp, control: Control, start: Floats | None = None, 
     if status == _STATUS.kOptimal and x is not None:
         is_closed = not is_mip or not (control.gap or milp.grain)
         return Outcome(Ending.SOLVED, x, info.objective_function_value if is_closed else info.mip_dual_bound)
+    if status == _STATUS.kObjectiveTarget and x is not None:
+        return Outcome(Ending.SOLVED, x, info.mip_dual_bound)
     if status == _STATUS.kInfeasible:
         return Outcome(Ending.INFEASIBLE, bound=math.inf)
     if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
@@ -90,5 +116,5 @@ def solve_with_highs(milp: Milp, control: Control, start: Floats | None = None, 
     if status in _LIMITS:
         return Outcome(Ending.STOPPED, x, info.mip_dual_bound if is_mip else -math.inf)
     if presolve:
-        return solve_with_highs(milp, control, start, presolve=False)
+        return _run(milp, control, start, False, prepare)
     return Outcome(Ending.STOPPED, x, reason=f"HiGHS ended with: {highs.modelStatusToString(status)}")

@@ -62,12 +62,6 @@ class Target:
         """A value of the solver's, in the unit that the objective is reported in."""
         return value / self.factor / self.figure.unit.scale
 
-    def rounded_up(self, bound: float) -> float:
-        grain, offset = self.milp.grain, self.milp.offset
-        if not grain or not math.isfinite(bound):
-            return bound
-        return offset + grain * math.ceil((bound - offset) / grain - 0.005)
-
     def held_at(self, value: float) -> float:
         """A cap that lets this value through in spite of round-off, and no worse one."""
         if self.milp.grain:
@@ -91,6 +85,7 @@ class Level:
     target: Target
     bound: float
     is_proven: bool
+    proof: str = ""
 
 
 @dataclass(frozen=True)
@@ -139,7 +134,9 @@ class Search:
             costs = csr_array(np.array([each.milp.cost for each in caps]))
             upper = np.array([cap - each.milp.offset for each, cap in caps.items()])
             milp = milp.with_rows(costs, np.full(len(caps), -np.inf), upper)
-        control = replace(self.control, report=lambda best, bound: self.report(target, best, target.rounded_up(bound)))
+        control = replace(
+            self.control, report=lambda best, bound: self.report(target, best, target.milp.rounded_up(bound))
+        )
         return self.solver(milp, control, start)
 
     def lexicographic(self, targets: Sequence[Target], caps: Mapping[Target, float]) -> Point:
@@ -159,7 +156,7 @@ class Search:
             if found and (best is None or target.is_better(found, best)):
                 best = found
             if best is None or outcome.ending is Ending.UNBOUNDED:
-                level = Level(target, target.rounded_up(outcome.bound), False)
+                level = Level(target, target.milp.rounded_up(outcome.bound), False)
                 return Point(outcome.ending, None, level, outcome.reason)
             if outcome.ending is Ending.INFEASIBLE:
                 reason = f"the solver lost the best solution when it turned to `{target.name}`"
@@ -173,7 +170,7 @@ class Search:
         return Point(Ending.SOLVED, best, decisive)
 
     def _level(self, target: Target, best: Judged, outcome: Outcome) -> Level:
-        value, bound, noise = target.of(best), target.rounded_up(outcome.bound), target.noise(best)
+        value, bound, noise = target.of(best), target.milp.rounded_up(outcome.bound), target.noise(best)
         if target.milp.grain:
             noise = slack = target.grain / 2 + 1e-15 * abs(value)
         elif outcome.ending is Ending.SOLVED and not self.control.gap:
@@ -186,4 +183,4 @@ class Search:
                 Finding(constraint=target.name, message=message, place=str(target.figure.symbol.span))
             )
         is_proven = value - bound <= slack
-        return Level(target, value if is_proven else bound, is_proven)
+        return Level(target, value if is_proven else bound, is_proven, outcome.proof)

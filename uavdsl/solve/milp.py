@@ -2,17 +2,50 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from threading import Event
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
-from uavdsl.arrays import Bools, Floats
+from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.linearize.affine import Affine
+from uavdsl.solve.journal import Journal
+
+
+@dataclass(frozen=True, eq=False)
+class Promise:
+    """A block instance's `structure`, and the rows and columns of the body that it describes."""
+
+    kind: str
+    place: str
+    forms: dict[str, Affine]
+    sets: dict[str, Ints]
+    rows: Ints
+    columns: Ints
+
+    def renumbered(self, rows: Ints, columns: Ints) -> Promise | None:
+        """In a problem where each row and column has the given number, or -1 if it is not there."""
+        used = [self.columns, *(form.columns for form in self.forms.values())]
+        if (rows[self.rows] < 0).any() or any((columns[each] < 0).any() for each in used):
+            return None
+        forms = {name: form.with_terms(form.coefficients, columns[form.columns]) for name, form in self.forms.items()}
+        return replace(self, forms=forms, rows=rows[self.rows], columns=columns[self.columns])
+
+
+def numbering(kept: Ints, count: int) -> Ints:
+    """Each of `count` things' place among those kept, or -1."""
+    numbers = np.full(count, -1)
+    numbers[kept] = np.arange(len(kept))
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +61,8 @@ class Milp:
     cost: Floats
     offset: float = 0.0
     grain: float = 0.0  # at the optimum, `cost @ x` is a multiple of this
+    floor: float = -math.inf  # known to bound the optimum from below, so a solution that meets it ends the search
+    promises: tuple[Promise, ...] = ()
 
     def value(self, x: Floats) -> float:
         return float(self.cost @ x) + self.offset
@@ -51,6 +86,45 @@ class Milp:
         nearest = np.clip(activity, self.row_lower, self.row_upper)
         return bool((np.abs(activity - nearest) <= np.maximum(absolute, relative * np.abs(nearest))).all())
 
+    def least_value(self, leaving_out: Bools | None = None) -> float:
+        """The bound that the columns' own bounds give, without the costs of some."""
+        counted = (self.cost != 0) if leaving_out is None else (self.cost != 0) & ~leaving_out
+        return self.offset + float(self.cost[counted] @ np.where(self.cost > 0, self.lower, self.upper)[counted])
+
+    def rounded_up(self, bound: float) -> float:
+        """The least value that the optimum can have, given a bound on it."""
+        if not self.grain or not math.isfinite(bound):
+            return bound
+        return self.offset + self.grain * math.ceil((bound - self.offset) / self.grain - 0.005)
+
+    def good_enough(self, bound: float, gap: float) -> float:
+        """The worst value that a bound proves to be within the gap."""
+        bound = self.rounded_up(bound)
+        if not math.isfinite(bound):
+            return bound
+        return bound + max(self.tolerance(bound), gap * abs(bound) * (1 if bound > 0 else 1 / (1 + gap)))
+
+    def part(self, rows: Ints, columns: Ints) -> Milp:
+        """Some rows and some columns, in their order, with the promises that lie inside them. It has no offset."""
+        numbers = numbering(rows, len(self.row_lower)), numbering(columns, len(self.cost))
+        promises = tuple(kept for promise in self.promises if (kept := promise.renumbered(*numbers)))
+        by_row = (side[rows] for side in (self.row_lower, self.row_upper))
+        by_column = (each[columns] for each in (self.lower, self.upper, self.is_integer, self.cost))
+        return Milp(self.matrix[rows][:, columns], *by_row, *by_column, promises=promises)  # type: ignore[misc,arg-type]
+
+    def fixed(self, columns: Ints | Bools, values: Floats) -> Milp:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns], upper[columns] = np.maximum(lower[columns], values), np.minimum(upper[columns], values)
+        return replace(self, lower=lower, upper=upper)
+
+    def digest(self, *more: NDArray[Any]) -> bytes:
+        """Equal for two problems with the same rows and bounds, whatever their costs."""
+        matrix, digest = self.matrix.sorted_indices(), hashlib.blake2b()
+        own = matrix.indptr, matrix.indices, matrix.data, self.row_lower, self.row_upper, self.lower, self.upper
+        for array in (*own, self.is_integer, *more):
+            digest.update(b"%d:" % array.size + (array.astype(float) + 0.0).tobytes())
+        return digest.digest()
+
     def with_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> Milp:
         return replace(
             self,
@@ -73,6 +147,7 @@ class Outcome:
     x: Floats | None = None
     bound: float = -math.inf
     reason: str = ""  # why it stopped, if not for the time limit or an interrupt
+    proof: str = ""  # the method that the bound comes from
 
 
 @dataclass(frozen=True)
@@ -85,6 +160,26 @@ class Control:
     interrupt: Event
     report: Callable[[float, float], None] = lambda best, bound: None
     is_strict: bool = False  # use the tightest tolerances
+    is_trial: bool = False  # a short search on behalf of another, which starts no work on the side
+    journal: Journal = field(default_factory=Journal)
+    cancel: tuple[Event, ...] = ()  # set by the part of the search that no longer needs this one
+
+    @property
+    def cores(self) -> int:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or available or 1
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self.interrupt.is_set() or any(event.is_set() for event in self.cancel)
+
+    def within(self, seconds: float) -> Control:
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def with_grace(self, seconds: float) -> Control:
+        """For work without which a solution that was found would be lost: nothing stops it for so long."""
+        deadline = max(self.deadline, time.monotonic() + seconds)
+        return replace(self.quiet(), deadline=deadline, interrupt=Event(), cancel=())
 
     @property
     def remaining(self) -> float:
@@ -92,7 +187,7 @@ class Control:
 
     @property
     def must_stop(self) -> bool:
-        return self.interrupt.is_set() or not self.remaining
+        return self.is_cancelled or not self.remaining
 
     def quiet(self) -> Control:
         return replace(self, report=lambda best, bound: None)

@@ -15,6 +15,7 @@ import numpy as np
 
 from uavdsl.arrays import Floats
 from uavdsl.errors import Code, Span, fault, listing, suggestion
+from uavdsl.solve import cpsat
 from uavdsl.solve.highs import solve_with_highs
 from uavdsl.solve.linopy_model import flat_model
 from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
@@ -35,7 +36,13 @@ _OPTIONS: dict[str, tuple[str, str, str | None]] = {
 def choose_solver(name: str, asked_at: Span | str, has_limits: bool) -> Solver:
     if name == "highs":
         return solve_with_highs
-    installed = list(linopy.available_solvers)
+    if name == "cpsat":
+        if not cpsat.is_installed():
+            raise fault(
+                Code.OPTION, asked_at, "CP-SAT is not installed", "install uavdsl's extra `cpsat`, or `ortools`"
+            )
+        return cpsat.solve_or_step_aside
+    installed = [*linopy.available_solvers, *["cpsat"] * cpsat.is_installed()]
     if name not in installed:
         fix = suggestion(name, installed, f"install it, or use {listing(installed)}")
         raise fault(Code.OPTION, asked_at, f"linopy finds no solver `{name}` here", fix)
@@ -93,6 +100,7 @@ def _solve(name: str, milp: Milp, control: Control, start: Floats | None) -> Out
     is_empty = np.diff(milp.matrix.indptr) == 0
     if (milp.row_lower[is_empty] > 0).any() or (milp.row_upper[is_empty] < 0).any():  # linopy would drop the row
         return Outcome(Ending.INFEASIBLE, bound=math.inf)
+    control.journal.ran(name)
     model = flat_model(milp)
     try:
         with _silenced():

@@ -7,9 +7,7 @@ reals solved for again. If that changes its value, the search splits on the bina
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import replace
-from threading import Event
 
 import numpy as np
 
@@ -34,9 +32,10 @@ def polished(milp: Milp, x: Floats, control: Control) -> Floats | None:
     if milp.is_integer.all():
         return None
     lower, upper = np.where(milp.is_integer, x, milp.lower), np.where(milp.is_integer, x, milp.upper)
-    fixed = replace(milp, lower=lower, upper=upper, is_integer=np.zeros_like(milp.is_integer), grain=0.0)
-    deadline = max(control.deadline, time.monotonic() + _POLISH_SECONDS)  # the best solution is worth a moment more
-    reals = solve_with_highs(fixed, replace(control.quiet(), deadline=deadline, interrupt=Event())).x
+    fixed = replace(
+        milp, lower=lower, upper=upper, is_integer=np.zeros_like(milp.is_integer), grain=0.0, floor=-math.inf
+    )
+    reals = solve_with_highs(fixed, control.with_grace(_POLISH_SECONDS)).x
     if reals is None:
         return None
     x, has_reals = _rounded(milp, reals), abs(milp.matrix) @ (~milp.is_integer).astype(float) > 0
@@ -79,7 +78,9 @@ class Exact:
         """A presolve can take either of unbounded and infeasible for the other. With no objective, it cannot."""
         if not milp.cost.any():
             return Outcome(Ending.INFEASIBLE, bound=math.inf)
-        some = self._solve(replace(milp, cost=np.zeros_like(milp.cost), grain=0.0), control.quiet(), None)
+        some = self._solve(
+            replace(milp, cost=np.zeros_like(milp.cost), grain=0.0, floor=-math.inf), control.quiet(), None
+        )
         if some.x is None:
             return replace(some, bound=math.inf if some.ending is Ending.INFEASIBLE else -math.inf)
         if outcome.ending is Ending.UNBOUNDED and milp.may_be_unbounded:

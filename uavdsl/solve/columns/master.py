@@ -1,0 +1,133 @@
+"""The master: a live HiGHS LP that gains columns without a rebuild.
+
+Its columns are the master's own variables, an artificial one for each side of each row, and then the generated
+ones. Its rows are the master's, then one per subproblem that hands out that subproblem's instances.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array, csr_array, hstack, vstack
+
+from uavdsl.arrays import Floats
+from uavdsl.solve.columns.split import Split
+from uavdsl.solve.highs import configure, load, set_options, watch
+from uavdsl.solve.milp import Control, Milp
+
+_PRIMAL_SIMPLEX = 4
+_DUAL_NOISE = 1e-7
+
+
+class Master:
+    def __init__(self, split: Split, control: Control) -> None:
+        self.split, own = split, split.master
+        self.counts = np.array([len(each.instances) for each in split.subproblems], float)
+        self.rows = len(own.row_lower)
+        self.own = replace(own, promises=()).with_rows(
+            csr_array((len(self.counts), len(own.cost))), self.counts, self.counts
+        )
+        self.columns: list[tuple[int, csr_array]] = []  # the subproblem, and the solution as one sparse row
+        self._entries: list[csc_array] = []
+        self._costs: list[float] = []
+        self._known: set[tuple[int, bytes, bytes]] = set()
+        self.is_feasible = False  # in the first phase, only the artificial columns cost anything
+        self._highs = load(replace(self.own, is_integer=np.zeros(len(own.cost), bool), cost=np.zeros(len(own.cost))))
+        configure(self._highs, self.own, replace(control, threads=1))
+        set_options(self._highs, presolve="off")
+        watch(self._highs, control, is_mip=False)
+        rows = np.concatenate([np.flatnonzero(np.isfinite(side)) for side in (own.row_lower, own.row_upper)])
+        signs = np.where(np.arange(len(rows)) < np.isfinite(own.row_lower).sum(), 1.0, -1.0)
+        self._artificial = len(own.cost) + np.arange(len(rows), dtype=np.int32)
+        self._append(
+            csc_array((signs, rows, np.arange(len(rows) + 1)), (len(self.own.row_lower), len(rows))), np.ones(len(rows))
+        )
+
+    def _append(self, entries: csc_array, costs: Floats) -> None:
+        count = len(costs)
+        starts, rows = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+        self._highs.addCols(
+            count, costs, np.zeros(count), np.full(count, np.inf), entries.nnz, starts, rows, entries.data
+        )
+
+    def add(self, number: int, solutions: csr_array) -> int:
+        """Adds those of a subproblem's solutions, one per row, that are new. Says how many were."""
+        fresh = []
+        for row in range(solutions.shape[0]):
+            own = slice(*solutions.indptr[row : row + 2])
+            key = number, solutions.indices[own].astype(np.int64).tobytes(), solutions.data[own].round(9).tobytes()
+            if key not in self._known:
+                self._known.add(key)
+                fresh.append(row)
+        if not fresh:
+            return 0
+        solutions, subproblem, count = solutions[fresh], self.split.subproblems[number], len(fresh)
+        handed = csr_array((np.ones(count), (np.full(count, number), np.arange(count))), (len(self.counts), count))
+        entries, costs = vstack([subproblem.links @ solutions.T, handed], "csc"), solutions @ subproblem.milp.cost
+        self._append(entries, costs * self.is_feasible)
+        self.columns += [(number, solutions[[row]]) for row in range(count)]
+        self._entries.append(entries)
+        self._costs += costs.tolist()
+        return count
+
+    def end_first_phase(self) -> None:
+        zeros = np.zeros(len(self._artificial))
+        costs = np.concatenate([self.own.cost, zeros, self._costs])
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self._highs.changeColsBounds(len(zeros), self._artificial, zeros, zeros)
+        self.is_feasible = True
+
+    def solve(self, control: Control) -> tuple[float, Floats, Floats] | None:
+        """The LP's value, its solution without the artificial columns, and its duals. None if it has no optimum."""
+        highs = self._highs
+        set_options(highs, time_limit=highs.getRunTime() + control.remaining)  # an LP's limit counts all earlier runs
+        highs.run()
+        set_options(highs, simplex_strategy=_PRIMAL_SIMPLEX)  # a new column leaves the basis feasible
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution, duals = highs.getSolution(), np.array(highs.getSolution().row_dual)
+        duals[(duals > 0) & np.isinf(self.own.row_lower)] = 0
+        duals[(duals < 0) & np.isinf(self.own.row_upper)] = 0
+        value = highs.getInfo().objective_function_value + self.split.whole.offset * self.is_feasible
+        return value, np.delete(solution.col_value, self._artificial), duals
+
+    def pricing_cost(self, number: int, duals: Floats) -> Floats:
+        subproblem = self.split.subproblems[number]
+        own, paid = subproblem.milp.cost * self.is_feasible, duals[: self.rows] @ subproblem.links
+        return np.where(np.abs(own - paid) <= 1e-12 * np.abs(own), 0.0, own - paid)
+
+    def lagrangian_bound(self, duals: Floats, pricing_bounds: Floats, with_costs: bool) -> float:
+        """Holds for any duals, given bounds on the subproblems at them. Without costs, above 0 is infeasible."""
+        own, duals = self.split.master, duals[: self.rows]
+        reduced = own.cost * with_costs - duals @ own.matrix
+        at = np.where(reduced > 0, own.lower, own.upper)
+        counted = (reduced != 0) & (np.isfinite(at) | (np.abs(reduced) > _DUAL_NOISE))
+        sides = np.where(duals > 0, own.row_lower, own.row_upper)[duals != 0]
+        total = reduced[counted] @ at[counted] + duals[duals != 0] @ sides + self.counts @ pricing_bounds
+        return -math.inf if math.isnan(total) else float(total) + self.split.whole.offset * with_costs
+
+    def restricted(self) -> Milp:
+        """The master with the columns so far, each taken a whole number of times."""
+        own, count, whole = self.own, len(self.columns), self.split.whole
+        return replace(
+            own,
+            matrix=hstack([own.matrix, *self._entries], "csr"),
+            lower=np.concatenate([own.lower, np.zeros(count)]),
+            upper=np.concatenate([own.upper, self.counts[[number for number, _ in self.columns]]]),
+            is_integer=np.concatenate([own.is_integer, np.ones(count, bool)]),
+            cost=np.concatenate([own.cost, self._costs]),
+            offset=whole.offset,
+        )
+
+    def handed_back(self, solution: Floats) -> Floats:
+        """A solution of the restricted master as one of the whole problem: each instance gets one column."""
+        split, own = self.split, len(self.own.cost)
+        x, waiting = np.zeros(len(split.whole.cost)), [list(each.instances) for each in split.subproblems]
+        x[split.master_columns] = solution[:own]
+        for (number, column), times in zip(self.columns, np.rint(solution[own:]).astype(int), strict=False):
+            for _ in range(times):
+                x[waiting[number].pop(0)[column.indices]] = column.data
+        return x

@@ -1,0 +1,93 @@
+"""An objective that is the largest weight among the chosen binaries, such as the highest drone.
+
+Its relaxation is nearly useless. But a limit on it just removes binaries, so each limit in turn is a plain
+question: is there a solution without them? Where another objective is held at its best, that one is minimised to
+answer it, which is the very problem that a front's next point asks.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uavdsl.arrays import Floats
+from uavdsl.linearize.grain import common_divisor
+from uavdsl.solve.incumbent import Incumbent
+from uavdsl.solve.methods.networks import Problem, ProblemSolver
+from uavdsl.solve.milp import Ending
+
+NAME = "thresholds"
+
+
+@dataclass(frozen=True, eq=False)
+class Bottleneck:
+    problem: Problem
+    column: int
+    needs: Floats  # the value that each column asks of it, when chosen
+
+    @staticmethod
+    def of(problem: Problem) -> Bottleneck | None:
+        milp = problem.milp
+        costly = np.flatnonzero(milp.cost)
+        if len(costly) != 1 or milp.cost[costly[0]] < 0 or milp.is_integer[costly[0]]:
+            return None
+        column, rows = int(costly[0]), milp.matrix[:, costly].tocsc().indices
+        own = milp.matrix[rows]
+        if not (
+            (np.diff(own.indptr) == 2).all()
+            and (milp.row_upper[rows] == 0).all()
+            and np.isinf(milp.row_lower[rows]).all()
+        ):
+            return None
+        is_other = own.indices != column
+        others, weights, mine = own.indices[is_other], own.data[is_other], own.data[~is_other]
+        is_binary = milp.is_integer[others] & (milp.lower[others] >= 0) & (milp.upper[others] <= 1)
+        if not (is_binary.all() and (mine < 0).all() and milp.lower[column] >= 0):
+            return None
+        needs = np.zeros(len(milp.cost))
+        np.maximum.at(needs, others, weights / -mine)
+        return Bottleneck(problem, column, needs)
+
+    def _question(self, limit: float) -> tuple[Problem, float]:
+        """The problem under a limit, and the most that its objective may be."""
+        milp = self.problem.milp.fixed(np.array([self.column]), np.array([limit]))
+        milp = replace(milp, cost=np.zeros(len(milp.cost)), offset=0.0, grain=0.0, floor=-math.inf)
+        last = milp.matrix[[-1]] if len(milp.row_lower) else None  # a held objective is the last row
+        if (
+            last is None
+            or np.isfinite(milp.row_lower[-1])
+            or not (milp.is_integer[last.indices].all() and (last.data > 0).all())
+        ):
+            return replace(self.problem, milp=milp), math.inf
+        rest = replace(milp, matrix=milp.matrix[:-1], row_lower=milp.row_lower[:-1], row_upper=milp.row_upper[:-1])
+        grain = float(common_divisor(last.data, last.indptr)[0])
+        return replace(self.problem, milp=replace(rest, cost=last.toarray()[0], grain=grain * (grain >= 1e-4))), float(
+            milp.row_upper[-1]
+        )
+
+    def search(self, best: Incumbent, solve: ProblemSolver) -> None:
+        milp, control = self.problem.milp, replace(best.control, gap=0.0)
+        control.journal.ran(NAME)
+        least, most, weight = milp.lower[self.column], milp.upper[self.column], milp.cost[self.column]
+        limits = np.unique(np.maximum(self.needs[self.needs <= most], least))
+        best.prove(milp.offset + weight * least, NAME)
+        while not control.must_stop:
+            values = milp.offset + weight * limits
+            limits = limits[values < best.value - milp.tolerance(best.value)] if best.x is not None else limits
+            if not len(limits):
+                return best.prove(math.inf, best.proof or NAME)
+            position = len(limits) // 2 if best.x is not None else len(limits) - 1
+            question, allowed = self._question(limits[position])
+            outcome = solve(question, control, None)
+            if outcome.x is not None and question.milp.value(outcome.x) <= allowed + 1e-9:
+                x = outcome.x.copy()
+                x[self.column] = max(least, (self.needs * np.rint(x)).max())
+                best.offer(x)
+            elif outcome.ending is Ending.STOPPED and outcome.bound <= allowed + 1e-9:
+                return None
+            else:
+                limits = limits[position + 1 :]
+                best.prove(milp.offset + weight * limits[0] if len(limits) else math.inf, outcome.proof)
+        return None

@@ -1,0 +1,86 @@
+"""A problem with no network. HiGHS takes it, and if that is not quick, another method races it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from uavdsl.solve import cpsat
+from uavdsl.solve.highs import solve_with_highs
+from uavdsl.solve.incumbent import Incumbent
+from uavdsl.solve.methods import symmetry
+from uavdsl.solve.methods.neighbourhoods import Neighbourhoods
+from uavdsl.solve.methods.networks import Problem, ProblemSolver
+from uavdsl.solve.methods.side import alongside
+from uavdsl.solve.milp import Control
+
+_HEAD_START = 0.2  # seconds; a small model is over by then, and loads nothing more
+_ALONE_SECONDS = 2.0  # on one core: how long HiGHS has to show that its bound is of use
+_USEFUL_GAP = 0.03
+_LARGE = 300_000  # non-zeros; past that, CP-SAT only looks for a start
+
+
+class _Race:
+    def __init__(self, problem: Problem, best: Incumbent, solve: ProblemSolver, may_use_cpsat: bool) -> None:
+        self.problem, self.best, self.solve = problem, best, solve
+        self.may_use_cpsat = may_use_cpsat and cpsat.is_installed()
+
+    def highs(self, control: Control) -> None:
+        self.best.absorb(
+            solve_with_highs(self.problem.milp, self.best.listening("HiGHS", control), self.best.x, prepare=self._share)
+        )
+
+    def _share(self, highs: Any) -> None:
+        """The two methods trade their solutions as they come."""
+        milp, best, given = self.problem.milp, self.best, [self.best.x]
+
+        def take(event: Any) -> None:
+            x = np.array(event.data_out.mip_solution)
+            x = np.where(milp.is_integer, np.rint(x), x)
+            if milp.admits(x, 1e-7, 1e-12) and best.offer(x):
+                given[0] = x
+
+        def give(event: Any) -> None:
+            if (x := best.x) is not given[0]:
+                event.data_in.setSolution(x)
+                given[0] = x
+
+        highs.cbMipImprovingSolution.subscribe(take)
+        highs.cbMipUserSolution.subscribe(give)
+
+    def cpsat(self, control: Control) -> bool:
+        """Says whether it took the problem."""
+        milp, best, is_large = self.problem.milp, self.best, self.problem.milp.matrix.nnz > _LARGE
+        if not self.may_use_cpsat or (is_large and best.x is not None) or not (whole := cpsat.as_whole(milp)):
+            return False
+        start = best.x
+        if not is_large and (found := symmetry.ordered(milp, start)) and (fewer := cpsat.as_whole(found[0])):
+            control.journal.ran(symmetry.NAME)
+            (milp, start), whole = found, fewer
+        # HiGHS has the LP, so a single worker does best without one.
+        settings = {"linearization_level": 0, "symmetry_level": 0} if control.cores == 1 else {}
+        settings |= {"stop_after_first_solution": True, "cp_model_presolve": False} if is_large else {}
+        best.absorb(
+            cpsat.solve_whole(
+                replace(milp, floor=best.bound), whole, best.listening(cpsat.NAME, control), start, **settings
+            )
+        )
+        return not is_large
+
+    def side(self, control: Control) -> None:
+        if not self.cpsat(control):
+            Neighbourhoods(self.problem, self.best, self.solve).improve(control)
+
+
+def solve_rows(problem: Problem, best: Incumbent, solve: ProblemSolver, may_use_cpsat: bool) -> None:
+    race, control = _Race(problem, best, solve, may_use_cpsat), best.control
+    best.prove(problem.milp.least_value(), "bounds")
+    if control.cores == 1 and race.may_use_cpsat and not control.is_trial and cpsat.as_whole(problem.milp):
+        race.highs(control.within(_ALONE_SECONDS))
+        if not control.must_stop and not best.value <= problem.milp.good_enough(best.bound, _USEFUL_GAP):
+            race.cpsat(control)
+    if not control.must_stop:
+        with alongside(race.side, control, _HEAD_START):
+            race.highs(replace(control, threads=1))

@@ -1,0 +1,129 @@
+"""Removes the columns that bounds settle and the rows that then always hold, and maps a solution back.
+
+A solver does this too, but only after it has been handed everything, and the methods need to see what is left.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.ragged import owners_of, reduce_groups
+from uavdsl.solve.highs import solve_with_highs
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
+
+_SLACK = 1e-9
+_INFEASIBLE_BY = 1e-6  # any less is left for a solver to judge
+_MOST_PASSES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    milp: Milp
+    columns: Ints  # of the whole problem
+    settled: Floats  # a value for each of the whole problem's other columns
+
+    def whole(self, x: Floats) -> Floats:
+        values = self.settled.copy()
+        values[self.columns] = x
+        return values
+
+    def own(self, x: Floats | None) -> Floats | None:
+        """A solution of the whole problem as one of this, if it still is one."""
+        if x is None:
+            return None
+        x = x[self.columns]
+        is_inside = ((x >= self.milp.lower - _SLACK) & (x <= self.milp.upper + _SLACK)).all()
+        return x if is_inside and self.milp.admits(x, 1e-7, 1e-9) else None
+
+    def lifted(self, outcome: Outcome) -> Outcome:
+        return outcome if outcome.x is None else replace(outcome, x=self.whole(outcome.x))
+
+
+class _Pass:
+    """One round of reasoning on each row's least and greatest activity."""
+
+    def __init__(self, milp: Milp) -> None:
+        self.milp, matrix = milp, milp.matrix
+        self.rows, self.columns, self.coefficients = owners_of(matrix.indptr), matrix.indices, matrix.data
+        self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
+        self.is_infeasible = False
+        self.binds = [self._side(1, milp.row_upper), self._side(-1, -milp.row_lower)]
+
+    def _side(self, sign: int, limits: Floats) -> Bools:
+        """Reasons on `sign * row <= limit`, and says which rows can break it."""
+        milp, offsets = self.milp, self.milp.matrix.indptr
+        coefficients = self.coefficients * sign
+        ends = coefficients * milp.lower[self.columns], coefficients * milp.upper[self.columns]
+        least, most = np.minimum(*ends), reduce_groups(np.add, np.maximum(*ends), offsets, 0)
+        binds = np.isfinite(limits) & ~(most <= limits + _SLACK)
+        spare = np.where(binds, limits, np.inf) - reduce_groups(np.add, least, offsets, 0)
+        self.is_infeasible |= bool((spare < -_INFEASIBLE_BY * np.maximum(1, np.abs(limits))).any())
+        self.is_infeasible |= bool((limits == -np.inf).any())
+        terms = np.flatnonzero(np.maximum(spare, 0)[self.rows] < np.abs(ends[1] - ends[0]))
+        columns, coefficients, rows = self.columns[terms], coefficients[terms], self.rows[terms]
+        room = np.maximum(spare[rows], 0) / np.abs(coefficients)
+        is_whole = milp.is_integer[columns]
+        room = np.where(is_whole, np.floor(room + _INFEASIBLE_BY * np.maximum(1, room)), room)
+        # A real is tightened only by a row of its own, or to a point: else two rows could shave it for ever.
+        is_firm = is_whole | (room == 0) | (np.diff(offsets)[rows] == 1)
+        rising, falling = is_firm & (coefficients > 0), is_firm & (coefficients < 0)
+        np.minimum.at(self.upper, columns[rising], milp.lower[columns[rising]] + room[rising])
+        np.maximum.at(self.lower, columns[falling], milp.upper[columns[falling]] - room[falling])
+        return binds
+
+    def push_unopposed(self, is_pinned: Bools) -> None:
+        """Moves each column to the bound that its cost favours, where no row minds."""
+        milp, width = self.milp, len(self.lower)
+        (above, below), rising = (binds[self.rows] for binds in self.binds), self.coefficients > 0
+        minds_rise = np.bincount(self.columns[np.where(rising, above, below)], minlength=width) > 0
+        minds_fall = np.bincount(self.columns[np.where(rising, below, above)], minlength=width) > 0
+        falls = ~is_pinned & ~minds_fall & (milp.cost >= 0) & np.isfinite(self.lower)
+        rises = ~is_pinned & ~minds_rise & (milp.cost <= 0) & np.isfinite(self.upper) & ~falls
+        self.upper[falls], self.lower[rises] = self.lower[falls], self.upper[rises]
+
+
+def presolve(milp: Milp, pinned: Ints | None = None) -> Reduced | None:
+    """None if there is no solution. A `pinned` column is used outside the rows, so it goes only if it must be 0."""
+    columns, settled = np.arange(len(milp.cost)), np.zeros(len(milp.cost))
+    is_pinned, milp = np.isin(columns, [] if pinned is None else pinned), replace(milp, promises=())
+    for _ in range(_MOST_PASSES):
+        with np.errstate(invalid="ignore"):
+            found = _Pass(milp)
+        crossing = found.lower - found.upper
+        if found.is_infeasible or (crossing > _INFEASIBLE_BY * np.maximum(1, np.abs(found.upper))).any():
+            return None
+        found.lower = np.minimum(found.lower, found.upper)
+        found.push_unopposed(is_pinned)
+        is_settled = (found.lower == found.upper) & (~is_pinned | (found.upper == 0))
+        is_tighter = (found.lower != milp.lower).any() or (found.upper != milp.upper).any()
+        rows, kept = np.flatnonzero(found.binds[0] | found.binds[1]), np.flatnonzero(~is_settled)
+        if not (is_tighter or is_settled.any() or len(rows) < len(milp.row_lower)):
+            break
+        values = np.where(is_settled, found.lower, 0.0)
+        settled[columns[is_settled]], shift = values[is_settled], (milp.matrix @ values)[rows]
+        part = replace(milp, lower=found.lower, upper=found.upper).part(rows, kept)
+        # A real that is settled off the grid of the objective's values would shift that grid.
+        is_on_grid = milp.is_integer[is_settled & (milp.cost != 0)].all()
+        milp = replace(
+            part,
+            row_lower=part.row_lower - shift,
+            row_upper=part.row_upper - shift,
+            offset=milp.value(values),
+            grain=milp.grain if is_on_grid else 0.0,
+            floor=milp.floor,
+        )
+        columns, is_pinned = columns[kept], is_pinned[kept]
+    return Reduced(milp, columns, settled)
+
+
+def solve_presolved(
+    milp: Milp, control: Control, start: Floats | None = None, solver: Solver = solve_with_highs
+) -> Outcome:
+    reduced = presolve(milp)
+    if reduced is None:
+        return Outcome(Ending.INFEASIBLE, bound=math.inf, proof="bounds")
+    return reduced.lifted(solver(reduced.milp, control, reduced.own(start)))
