@@ -82,9 +82,9 @@ def structures(text):
     found = uavdsl.compile_text(NETWORK + text)._grounding.structures
     return [
         (
-            each.instance,
-            each.on.columns.tolist(),
-            *(rows if rows is None else rows.tolist() for rows in each.sets.values()),
+            (each.use.name, each.instance),
+            each.forms["on"].columns.tolist(),
+            {name: rows.tolist() for name, rows in each.sets.items()},
         )
         for each in found
     ]
@@ -95,8 +95,47 @@ def test_each_instance_carries_its_structure():
 let Links[t in 1..2] = {("a", "b"), ("b", "c")} if t == 1 else {("c", "a")}
 use n[t in 1..2] = net(on = up[t, :], links = Links[t], roots = {"b"} if t == 1 else none)
 """
-    assert structures(text) == [("n[1]", [1, 2, 3], [[1, 2], [2, 0]], [[2]]), ("n[2]", [4, 5, 6], [[0, 1]], None)]
+    assert structures(text) == [
+        (("n", 0), [1, 2, 3], {"links": [[1, 2], [2, 0]], "roots": [[2]]}),
+        (("n", 1), [4, 5, 6], {"links": [[0, 1]]}),
+    ]
 
 
 def test_a_structure_may_have_no_links_and_no_roots():
-    assert structures("use n = net(on = up[2, :], links = {}, roots = {})\n") == [("n", [4, 5, 6], [], [])]
+    found = structures("use n = net(on = up[2, :], links = {}, roots = {})\n")
+    assert found == [(("n", 0), [4, 5, 6], {"links": [], "roots": []})]
+
+
+def test_a_slice_over_points_matches_by_key():
+    assert (
+        linearised("""
+set Sites: points = {"pad": (0 m, 0 m), "hill": (9 m, 0 m)}
+param base: point = (0 m, 0 m)
+let Stops = Sites union {base}
+var leg[p in Stops, t in 1..2 if t == 1 or p.x == 0 m]: binary
+constraint one: sum(leg[base, :]) <= 1
+""")[0].count("leg[")
+        == 2
+    )
+
+
+def test_large_whole_costs_keep_their_grain():
+    problem = uavdsl.compile_text("""
+var x[{1, 3, 6}]: binary
+constraint one: sum(x) == 1
+minimize f: sum((1e12 + k) * x[k] for k in {1, 3, 6})
+""")
+    assert problem._grounding.program.objectives["f"].grain == 1
+    assert problem.solve().objectives == {"f": 1e12 + 1}
+
+
+def test_a_failing_require_names_its_instance():
+    with pytest.raises(uavdsl.ModelError, match=r"3 is too many \(in `t.twig\[b, 3\]`\)"):
+        uavdsl.compile_text("""
+block leaf(param size: int):
+    if size > 0:
+        require size < 3, "{size} is too many"
+block tree(param most: int):
+    use twig[p in 1..most] = leaf(p)
+use t[i in {"a", "b"}] = tree(2 if i == "a" else 3)
+""")

@@ -51,12 +51,24 @@ def test_a_flag_overrides_the_goals_option(run, shop):
     (shop / "m.uav").write_text(TRADE + 'solve quick: a with time_limit = 2 min, gap = 0.5, solver = "scip"')
     ran = run("compile", "m.uav", "--solve", "--goal", "quick", "--gap", "0", "--plain", "--json", "-")
     assert json.loads(ran.out)["options"] == {
-        "solver": "highs",
+        "solver": None,
         "time_limit": 120,
         "gap": 0,
         "threads": None,
         "plain": True,
+        "pricing": None,
+        "columns_per_round": 20,
     }
+
+
+def test_the_flags_of_a_decomposition_override_the_goals_options(run, shop):
+    (shop / "m.uav").write_text(
+        "block b():\n    var x: int in 1 .. 2\nuse part[i in 1..2] = b()\nminimize a: part[1].x\n"
+        'solve s: a with decompose = part, pricing = "path", columns_per_round = 5'
+    )
+    ran = run("compile", "m.uav", "--solve", "--pricing", "milp", "--columns-per-round", "2", "--json", "-")
+    result = json.loads(ran.out)
+    assert (result["options"]["columns_per_round"], result["decomposition"]["pricing"]) == (2, ["milp"])
 
 
 def test_path_adds_a_folder_and_big_m_lists_the_bounds(run, shop):
@@ -88,7 +100,7 @@ def test_exit_codes(run, shop, text, flags, status, code):
 
 def test_a_solution_that_fails_the_recheck_is_invalid(run, monkeypatch):
     monkeypatch.setattr(other_solvers, "solve_with_highs", lambda milp, *_: Outcome(Ending.SOLVED, milp.lower, 0))
-    ran = run("compile", "shop.uav", "--solve", "--json", "out.json")
+    ran = run("compile", "shop.uav", "--solve", "--plain", "--json", "out.json")
     result = Result.load("out.json")
     assert (ran.code, result.status, result.violations[0].constraint) == (5, "invalid", "enough")
     assert "Do not use it" in ran.out
@@ -100,6 +112,7 @@ def test_a_solution_that_fails_the_recheck_is_invalid(run, monkeypatch):
         *("--set need", "--set nead=1", "--set need=(", "--set need=1.5", "--set need=1 --set need=2"),
         *("--data price=none.csv", "--data price=.", "--goal cots", "--solver none", "--path none", "--unknown"),
         *("--time-limit 0", "--time-limit nan", "--time-limit soon", "--gap 5", "--threads 0"),
+        *("--pricing fast", "--columns-per-round 0", "--plain --pricing path"),
         *("--write m.txt", "--write none/m.lp", "--json .", "--json shop.uav", "--json m.lp --write m.lp"),
     ],
 )

@@ -83,7 +83,7 @@ def test_chain(links, roots):
         )
 
     text = HEAD + "var at[Nodes, 1..3]: binary\nconstraint once[d in 1..3]: sum(at[:, d]) <= 1\n"
-    text += "use it = chain(at = at, links = Links, roots = Roots)"
+    text += "use it = chain(at = at, aloft = {d: any(at[:, d]) for d in 1..3}, links = Links, roots = Roots)"
     keys = list(itertools.product((1, 2, 3), repeat=2))
     inputs = {"Nodes": "1..3", "Links": pairs(links), "Roots": members(roots), "Sees": pairs([])}
     check_block(text, keys, is_allowed, name="at", **inputs)

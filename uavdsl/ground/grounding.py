@@ -107,6 +107,9 @@ class Grounding:
         failing = np.flatnonzero(~evaluator.truths(claim.condition, frame))
         if failing.size:
             cause = message_at(evaluator, claim.message, frame, failing[0])
+            if cause and (use := claim.scope.use).indices:
+                instances = members_of(evaluator, evaluator.scope(use)[0])
+                cause += f" (in `{use.name}{instances.subscript(frame.instances(use)[failing[0]])}`)"
             cause = cause or f"`{claim.span.text}` does not hold{where(evaluator, frame, failing[0])}"
             cause += f" (and {counted(len(failing) - 1, 'more case')})" * (len(failing) > 1)
             raise fault(Code.REQUIREMENT, claim.span, cause, "change the inputs so that this holds")
