@@ -58,7 +58,7 @@ class LayeredGraph:
 
     def is_enforced_by(self, milp: Milp) -> bool:
         """Whether the rows plainly allow nothing but these paths: one node first, and a leg into and out of each."""
-        marks = np.random.default_rng(0).integers(1, 2**30, self.width).astype(float)  # sums of these are exact
+        marks = np.random.default_rng(0).integers(1, 2**40, self.width).astype(float)  # sums of these are exact
         is_equality, sums = milp.row_lower == milp.row_upper, milp.matrix @ marks
         wanted = [
             (np.bincount(ends, marks[self.legs], len(self.nodes)) - marks[self.nodes])[self.step_of != end_step]

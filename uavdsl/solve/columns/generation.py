@@ -26,6 +26,8 @@ from uavdsl.solve.rounding import Exact, polished
 _NAME = "column generation"
 _SMOOTHING = 0.7  # the weight of the best duals so far in those that are priced
 _MOST_FIRST_PHASE = 1e-7  # of the artificial columns, for the master to count as feasible
+_LEAST_SHORTFALL = 1e-5  # per instance, of the bound on them, for the model to count as infeasible
+_LEAST_PLAN_SECONDS = 0.5
 _SHARE_OF_TIME = 0.6  # of a time limit, for the relaxation; the rest is for whole plans
 
 
@@ -75,15 +77,19 @@ class _Run:
         self.journal.distinct = max(self.journal.distinct, len(self.pricers))
         self._started, self._planned_with, self._next_plan = time.monotonic(), 0, 2.0
 
-    def _price(self, pool: ThreadPoolExecutor, costs: list[Floats], control: Control) -> list[Priced]:
+    def _price(
+        self, pool: ThreadPoolExecutor, costs: list[Floats], control: Control, needs_bound: bool = False
+    ) -> list[Priced]:
         if len(self.pricers) > 1:
             control = replace(control, threads=max(1, control.cores // len(self.pricers)))
+
+        def price(pricer: Pricer, cost: Floats) -> Priced:
+            return pricer.price(cost, self.settings.columns_per_round, control, needs_bound)
+
         self.journal.rounds += 1
-        most = self.settings.columns_per_round
+        is_quick = len(self.pricers) == 1 or all(pricer.graph for pricer in self.pricers)
         with self.journal.timing("pricing"):
-            if len(self.pricers) == 1 or all(pricer.graph for pricer in self.pricers):
-                return [pricer.price(cost, most, control) for pricer, cost in zip(self.pricers, costs, strict=True)]
-            return list(pool.map(lambda pricer, cost: pricer.price(cost, most, control), self.pricers, costs))
+            return list(map(price, self.pricers, costs) if is_quick else pool.map(price, self.pricers, costs))
 
     def _add(self, number: int, solutions: csr_array) -> int:
         with self.journal.timing("master"):
@@ -105,64 +111,46 @@ class _Run:
                 self._add(number, csr_array(np.array([self.best.x[columns] for columns in subproblem.instances])))
         if not any(_runs_away(each.milp).any() for each in self.split.subproblems):
             bounds = np.array([priced.bound for priced in found])
-            self._prove(self.master.lagrangian_bound(np.zeros(self.master.rows), bounds, with_costs=True))
-        return {number for number, _ in self.master.columns} == set(range(len(found)))
+            self.best.prove(self.master.lagrangian_bound(np.zeros(self.master.rows), bounds, with_costs=True), _NAME)
+        self.best.show()
+        return {number for number, *_ in self.master.columns} == set(range(len(found)))
 
     def relax(self, pool: ThreadPoolExecutor, control: Control) -> None:
-        if not self._seed(pool, control):
-            return
-        master, milp = self.master, self.split.whole
-        centre, centre_bound, smoothing = None, -math.inf, _SMOOTHING
-        while True:
+        if self._seed(pool, control) and self._generate(pool, control):
+            self.master.end_first_phase()
+            self._generate(pool, control)
+
+    def _generate(self, pool: ThreadPoolExecutor, control: Control) -> bool:
+        """Adds columns for one phase of the master, until more are of no use. Says whether it reached its aim."""
+        master, best = self.master, self.best
+        centre, centre_bound, is_stalled = None, -math.inf, False
+        while not control.must_stop:
             with self.journal.timing("master"):
-                solved = master.solve(control.with_grace(0.2) if control.must_stop else control)
+                solved = master.solve(control)
             if solved is None:
-                return
+                break
             value, solution, duals = solved
-            if not master.is_feasible and value <= _MOST_FIRST_PHASE:
-                master.end_first_phase()
-                centre, centre_bound = None, -math.inf
-                continue
-            self._look_for_plan(solution)
-            if control.must_stop:
-                return
-            prices = duals if centre is None or not smoothing else smoothing * centre + (1 - smoothing) * duals
+            if master.is_feasible:
+                self._look_for_plan(solution)
+            aim = best.milp.good_enough(centre_bound, control.gap / 10) if master.is_feasible else _MOST_FIRST_PHASE
+            if value <= aim or control.must_stop:
+                return value <= aim
+            prices = duals if centre is None or is_stalled else _SMOOTHING * centre + (1 - _SMOOTHING) * duals
             costs = [master.pricing_cost(number, prices) for number in range(len(self.pricers))]
-            found = self._price(pool, costs, control)
+            found = self._price(pool, costs, control, needs_bound=is_stalled)
             bound = master.lagrangian_bound(prices, np.array([priced.bound for priced in found]), master.is_feasible)
             if bound > centre_bound:
                 centre, centre_bound = prices, bound
             added = self._add_improving(found, duals, control)
-            enough = milp.good_enough(centre_bound, control.gap / 10) if master.is_feasible else -math.inf
-            is_over = (not added and prices is duals) or value <= enough or (not master.is_feasible and bound > 1e-5)
-            if master.is_feasible and self.best.value <= milp.good_enough(bound, control.gap):
-                is_over = True
-            if is_over and centre is not None and not self._paths_hold(centre, control):
-                centre, centre_bound = None, -math.inf
-                continue
-            if master.is_feasible or (is_over and centre_bound > 1e-5):
-                self._prove(centre_bound if master.is_feasible else math.inf, is_over)
-            if is_over:
-                return
-            smoothing = _SMOOTHING if added else 0.0
-
-    def _prove(self, bound: float, is_confirmed: bool = False) -> None:
-        if is_confirmed or not any(pricer.is_unconfirmed for pricer in self.pricers):
-            self.best.prove(bound, _NAME)
-        self.best.show()
-
-    def _paths_hold(self, duals: Floats, control: Control) -> bool:
-        """Prices by MILP once, at the duals that the bound comes from, where a body does not plainly say `path`."""
-        holds = True
-        for number, pricer in enumerate(self.pricers):
-            if pricer.is_unconfirmed:
-                cost = self.master.pricing_cost(number, duals)
-                with self.journal.timing("pricing"):
-                    by_path, by_milp = pricer.price(cost, 1, control), pricer.by_milp(cost, control.with_grace(1.0))
-                if (by_milp.solutions @ cost < by_path.bound - 1e-6 * max(1, abs(by_path.bound))).any():
-                    pricer.distrust(control, "allows more than the paths of its structure")
-                    holds = False
-        return holds
+            if master.is_feasible:
+                best.prove(bound, _NAME)
+            elif bound > _LEAST_SHORTFALL * master.counts.sum():
+                best.prove(math.inf, _NAME)
+            best.show()
+            if is_stalled and not added:  # not even at the master's own duals, priced exactly
+                break
+            is_stalled = not added
+        return False
 
     def _add_improving(self, found: list[Priced], duals: Floats, control: Control) -> int:
         """Adds the solutions that lower the master at its own duals, and offers each one's best to the others."""
@@ -190,25 +178,24 @@ class _Run:
 
     def _look_for_plan(self, solution: Floats) -> None:
         """Takes the LP's solution if it is whole, and now and then searches the columns, so that a stop has a plan."""
-        if not self.master.is_feasible:
-            return
         own = self.master.own
         counts = solution[np.concatenate([own.is_integer, np.ones(len(solution) - len(own.cost), bool)])]
         if (np.abs(counts - np.rint(counts)) < 1e-7).all():
             self._offer(solution)
-        elif (elapsed := time.monotonic() - self._started) > self._next_plan:
-            self.find_plan(elapsed / 4)
+        elif time.monotonic() - self._started > self._next_plan:
+            self.find_plan()
             self._next_plan = 2 * (time.monotonic() - self._started)
 
     def _offer(self, solution: Floats) -> None:
         self.best.offer(polished(self.split.whole, self.master.handed_back(solution), self.best.control))
 
-    def find_plan(self, seconds: float | None = None) -> None:
+    def find_plan(self) -> None:
+        """Searches the columns briefly: the best plan need not be among them, so a proof is not worth waiting for."""
         best, count = self.best, len(self.master.columns)
-        if best.is_closed or count <= self._planned_with or not self.master.is_feasible or best.control.must_stop:
+        if count <= self._planned_with or best.control.must_stop:
             return
         self._planned_with = count
-        seconds = seconds or min(max(1.0, time.monotonic() - self._started), best.control.remaining / 3)
+        seconds = min(max(_LEAST_PLAN_SECONDS, (time.monotonic() - self._started) / 4), best.control.remaining / 3)
         with self.journal.timing("plans"):
             milp = replace(self.master.restricted(), floor=best.bound, grain=self.split.whole.grain)
             if (solution := Exact(solve_with_highs)(milp, best.control.within(seconds)).x) is not None:

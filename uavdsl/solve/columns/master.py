@@ -13,13 +13,14 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack, vstack
 
-from uavdsl.arrays import Floats
+from uavdsl.arrays import Floats, Ints
 from uavdsl.solve.columns.split import Split
-from uavdsl.solve.highs import configure, load, set_options, watch
+from uavdsl.solve.highs import load, set_options, watch
 from uavdsl.solve.milp import Control, Milp
 
 _PRIMAL_SIMPLEX = 4
-_DUAL_NOISE = 1e-7
+_ROUND_OFF = 1e-9  # of a reduced cost, as a share of the terms that cancel in it
+_LEAST_DUAL = 1e-12
 
 
 class Master:
@@ -30,14 +31,14 @@ class Master:
         self.own = replace(own, promises=()).with_rows(
             csr_array((len(self.counts), len(own.cost))), self.counts, self.counts
         )
-        self.columns: list[tuple[int, csr_array]] = []  # the subproblem, and the solution as one sparse row
+        self.columns: list[tuple[int, Ints, Floats]] = []  # the subproblem, and its solution's non-zeros
         self._entries: list[csc_array] = []
         self._costs: list[float] = []
         self._known: set[tuple[int, bytes, bytes]] = set()
         self.is_feasible = False  # in the first phase, only the artificial columns cost anything
         self._highs = load(replace(self.own, is_integer=np.zeros(len(own.cost), bool), cost=np.zeros(len(own.cost))))
-        configure(self._highs, self.own, replace(control, threads=1))
-        set_options(self._highs, presolve="off")
+        # It asks for no number of threads: pricing resizes HiGHS's pool, and a run that wants another size fails.
+        set_options(self._highs, presolve="off", parallel="off")
         watch(self._highs, control, is_mip=False)
         rows = np.concatenate([np.flatnonzero(np.isfinite(side)) for side in (own.row_lower, own.row_upper)])
         signs = np.where(np.arange(len(rows)) < np.isfinite(own.row_lower).sum(), 1.0, -1.0)
@@ -62,13 +63,13 @@ class Master:
             if key not in self._known:
                 self._known.add(key)
                 fresh.append(row)
+                self.columns.append((number, solutions.indices[own], solutions.data[own]))
         if not fresh:
             return 0
         solutions, subproblem, count = solutions[fresh], self.split.subproblems[number], len(fresh)
         handed = csr_array((np.ones(count), (np.full(count, number), np.arange(count))), (len(self.counts), count))
         entries, costs = vstack([subproblem.links @ solutions.T, handed], "csc"), solutions @ subproblem.milp.cost
         self._append(entries, costs * self.is_feasible)
-        self.columns += [(number, solutions[[row]]) for row in range(count)]
         self._entries.append(entries)
         self._costs += costs.tolist()
         return count
@@ -88,7 +89,9 @@ class Master:
         set_options(highs, simplex_strategy=_PRIMAL_SIMPLEX)  # a new column leaves the basis feasible
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        solution, duals = highs.getSolution(), np.array(highs.getSolution().row_dual)
+        solution = highs.getSolution()
+        duals = np.array(solution.row_dual)
+        duals[np.abs(duals) < _LEAST_DUAL] = 0
         duals[(duals > 0) & np.isinf(self.own.row_lower)] = 0
         duals[(duals < 0) & np.isinf(self.own.row_upper)] = 0
         value = highs.getInfo().objective_function_value + self.split.whole.offset * self.is_feasible
@@ -104,7 +107,8 @@ class Master:
         own, duals = self.split.master, duals[: self.rows]
         reduced = own.cost * with_costs - duals @ own.matrix
         at = np.where(reduced > 0, own.lower, own.upper)
-        counted = (reduced != 0) & (np.isfinite(at) | (np.abs(reduced) > _DUAL_NOISE))
+        noise = _ROUND_OFF * (np.abs(duals) @ abs(own.matrix))
+        counted = np.abs(reduced) > np.where(np.isfinite(at), 0, noise)
         sides = np.where(duals > 0, own.row_lower, own.row_upper)[duals != 0]
         total = reduced[counted] @ at[counted] + duals[duals != 0] @ sides + self.counts @ pricing_bounds
         return -math.inf if math.isnan(total) else float(total) + self.split.whole.offset * with_costs
@@ -116,7 +120,7 @@ class Master:
             own,
             matrix=hstack([own.matrix, *self._entries], "csr"),
             lower=np.concatenate([own.lower, np.zeros(count)]),
-            upper=np.concatenate([own.upper, self.counts[[number for number, _ in self.columns]]]),
+            upper=np.concatenate([own.upper, self.counts[[number for number, *_ in self.columns]]]),
             is_integer=np.concatenate([own.is_integer, np.ones(count, bool)]),
             cost=np.concatenate([own.cost, self._costs]),
             offset=whole.offset,
@@ -127,7 +131,7 @@ class Master:
         split, own = self.split, len(self.own.cost)
         x, waiting = np.zeros(len(split.whole.cost)), [list(each.instances) for each in split.subproblems]
         x[split.master_columns] = solution[:own]
-        for (number, column), times in zip(self.columns, np.rint(solution[own:]).astype(int), strict=False):
+        for (number, places, values), times in zip(self.columns, np.rint(solution[own:]).astype(int), strict=False):
             for _ in range(times):
-                x[waiting[number].pop(0)[column.indices]] = column.data
+                x[waiting[number].pop(0)[places]] = values
         return x
