@@ -8,9 +8,11 @@ import pytest
 from solve.solve_models import TRADE, choices, dot, hard, linear, solved
 
 import uavdsl
-from uavdsl.solve import other_solvers
+from uavdsl.solve import goals
 from uavdsl.solve.highs import solve_with_highs
+from uavdsl.solve.methods import Methods
 from uavdsl.solve.milp import Ending, Outcome
+from uavdsl.solve.rounding import Exact
 
 both_solvers = pytest.mark.parametrize("solver", ["highs", "scip"])
 
@@ -19,18 +21,18 @@ def points(result):
     return [tuple(point.objectives.values()) for point in result.front]
 
 
-@pytest.fixture
-def tamper(monkeypatch):
+@pytest.fixture(params=[solve_with_highs, Methods(may_use_cpsat=False)], ids=["highs", "methods"])
+def tamper(monkeypatch, request):
     """Replaces the outcome of the solver's n-th call."""
 
     def at(number, change):
         calls = []
 
         def solver(milp, control, start):
-            calls.append(outcome := solve_with_highs(milp, control, start))
+            calls.append(outcome := request.param(milp, control, start))
             return change(outcome) if len(calls) == number else outcome
 
-        monkeypatch.setattr(other_solvers, "solve_with_highs", solver)
+        monkeypatch.setattr(goals, "Exact", lambda _: Exact(solver))
 
     return at
 

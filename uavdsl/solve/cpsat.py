@@ -78,7 +78,7 @@ def as_whole(milp: Milp) -> WholeProblem | None:
     if max(extents.max(initial=0), np.abs(cost) @ reach) >= _LARGEST:
         return None
     least, most = (np.clip(side / divisors, -extents - 1, extents + 1) for side in (milp.row_lower, milp.row_upper))
-    slack = 1e-9 + 1e-15 * extents
+    slack = np.minimum(1e-8 / divisors + 1e-9 + 1e-15 * extents, 0.01)  # for the sides' round-off, in steps
     return WholeProblem(
         csr_array((coefficients.astype(np.int64), matrix.indices, matrix.indptr), matrix.shape),
         np.ceil(least - slack).astype(np.int64),
@@ -106,7 +106,7 @@ def _model(helper: Any, whole: WholeProblem, least: float, start: Floats | None)
         model.objective.vars.extend(costly.tolist())
         model.objective.coeffs.extend(whole.cost[costly].tolist())
         if math.isfinite(least):
-            model.objective.domain.extend([math.ceil(least - 1e-3), int(_LARGEST)])
+            model.objective.domain.extend([math.ceil(least), int(_LARGEST)])
     if start is not None:
         model.solution_hint.vars.extend(range(len(start)))
         model.solution_hint.values.extend(np.rint(start).astype(np.int64).tolist())
@@ -119,7 +119,9 @@ def solve_whole(milp: Milp, whole: WholeProblem, control: Control, start: Floats
     control.journal.ran(NAME)
     if (whole.row_lower > whole.row_upper).any():
         return Outcome(Ending.INFEASIBLE, bound=math.inf, proof=NAME)
-    model, progress = _model(helper, whole, (milp.floor - milp.offset) / whole.unit, start), [math.inf, milp.floor]
+    least = milp.floor - milp.offset
+    least -= 1e-5 + 1e-7 * abs(least)  # a floor is only as exact as an LP, and must not cut off the optimum
+    model, progress = _model(helper, whole, least / whole.unit, start), [math.inf, milp.floor]
 
     def shown(steps: float) -> float:
         return steps * whole.unit + milp.offset

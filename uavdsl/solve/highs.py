@@ -109,7 +109,7 @@ def _run(
         return Outcome(Ending.SOLVED, x, info.objective_function_value if is_closed else info.mip_dual_bound)
     if status == _STATUS.kObjectiveTarget and x is not None:
         return Outcome(Ending.SOLVED, x, info.mip_dual_bound)
-    if status == _STATUS.kInfeasible:
+    if status == _STATUS.kInfeasible or (status == _STATUS.kUnboundedOrInfeasible and not milp.may_be_unbounded):
         return Outcome(Ending.INFEASIBLE, bound=math.inf)
     if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
         return Outcome(Ending.UNBOUNDED)

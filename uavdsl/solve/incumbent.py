@@ -26,8 +26,8 @@ class Incumbent:
 
     @property
     def cutoff(self) -> float:
-        """A better solution has at most this value."""
-        return self.value - max(0.99 * self.milp.grain, 0.0)
+        """A better solution has at most this value. The best one's own may lie between two steps."""
+        return self.milp.rounded_up(self.value) - 0.99 * self.milp.grain
 
     def offer(self, x: Floats | None) -> bool:
         """Takes a solution if it is better."""
@@ -61,7 +61,8 @@ class Incumbent:
 
         def report(best: float, bound: float) -> None:
             self.prove(min(bound, best), proof)
-            self._report(min(best, self.value), self.bound)
+            with self._lock:
+                self._report(min(best, self.value), self.bound)
 
         return replace(control or self.control, report=report)
 

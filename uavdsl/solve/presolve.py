@@ -17,6 +17,7 @@ from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
 
 _SLACK = 1e-9
 _INFEASIBLE_BY = 1e-6  # any less is left for a solver to judge
+_ROUND_OFF = 1e-15  # of a sum, relative to its terms
 _MOST_PASSES = 30
 
 
@@ -61,6 +62,8 @@ class _Pass:
         least, most = np.minimum(*ends), reduce_groups(np.add, np.maximum(*ends), offsets, 0)
         binds = np.isfinite(limits) & ~(most <= limits + _SLACK)
         spare = np.where(binds, limits, np.inf) - reduce_groups(np.add, least, offsets, 0)
+        noise = _ROUND_OFF * reduce_groups(np.add, np.abs(least), offsets, 0)
+        spare += np.where(noise > _SLACK, noise, 0)
         self.is_infeasible |= bool((spare < -_INFEASIBLE_BY * np.maximum(1, np.abs(limits))).any())
         self.is_infeasible |= bool((limits == -np.inf).any())
         terms = np.flatnonzero(np.maximum(spare, 0)[self.rows] < np.abs(ends[1] - ends[0]))
@@ -69,10 +72,13 @@ class _Pass:
         is_whole = milp.is_integer[columns]
         room = np.where(is_whole, np.floor(room + _INFEASIBLE_BY * np.maximum(1, room)), room)
         # A real is tightened only by a row of its own, or to a point: else two rows could shave it for ever.
-        is_firm = is_whole | (room == 0) | (np.diff(offsets)[rows] == 1)
+        is_alone = ~is_whole & (np.diff(offsets)[rows] == 1)
+        is_firm = is_whole | is_alone | (room == 0)
+        bounds = np.where(coefficients > 0, milp.lower[columns] + room, milp.upper[columns] - room)
+        bounds = np.where(is_alone, limits[rows] / coefficients, bounds)  # free of a far bound's round-off
         rising, falling = is_firm & (coefficients > 0), is_firm & (coefficients < 0)
-        np.minimum.at(self.upper, columns[rising], milp.lower[columns[rising]] + room[rising])
-        np.maximum.at(self.lower, columns[falling], milp.upper[columns[falling]] - room[falling])
+        np.minimum.at(self.upper, columns[rising], bounds[rising])
+        np.maximum.at(self.lower, columns[falling], bounds[falling])
         return binds
 
     def push_unopposed(self, is_pinned: Bools) -> None:
@@ -89,7 +95,10 @@ class _Pass:
 def presolve(milp: Milp, pinned: Ints | None = None) -> Reduced | None:
     """None if there is no solution. A `pinned` column is used outside the rows, so it goes only if it must be 0."""
     columns, settled = np.arange(len(milp.cost)), np.zeros(len(milp.cost))
-    is_pinned, milp = np.isin(columns, [] if pinned is None else pinned), replace(milp, promises=())
+    is_pinned = np.isin(columns, [] if pinned is None else pinned)
+    lower = np.where(milp.is_integer, np.ceil(milp.lower - _SLACK) + 0.0, milp.lower)
+    upper = np.where(milp.is_integer, np.floor(milp.upper + _SLACK), milp.upper)
+    milp = replace(milp, lower=lower, upper=upper, promises=())
     for _ in range(_MOST_PASSES):
         with np.errstate(invalid="ignore"):
             found = _Pass(milp)
@@ -117,6 +126,10 @@ def presolve(milp: Milp, pinned: Ints | None = None) -> Reduced | None:
             floor=milp.floor,
         )
         columns, is_pinned = columns[kept], is_pinned[kept]
+    if not len(columns):  # the last pass may have settled them against each other
+        if not milp.admits(milp.cost, _INFEASIBLE_BY, 0.0):
+            return None
+        milp = replace(milp, matrix=milp.matrix[:0], row_lower=milp.row_lower[:0], row_upper=milp.row_upper[:0])
     return Reduced(milp, columns, settled)
 
 

@@ -22,9 +22,9 @@ from uavdsl.solve.milp import Control, Ending, Outcome, numbering
 from uavdsl.solve.presolve import solve_presolved
 
 NAME = "relaxed assignment"
-_LEAST_COLUMNS = 1000
+_LEAST_COLUMNS, _COLUMNS_PER_CHOICE = 1000, 10
 _MOST_ROWS_EACH = 4
-_KERNEL_SECONDS = 5.0
+_LEAST_KERNEL, _KERNEL_SECONDS = 10, 5.0
 
 
 def assigning_columns(problem: Problem) -> Bools | None:
@@ -34,7 +34,7 @@ def assigning_columns(problem: Problem) -> Bools | None:
     is_unit = np.bincount(milp.matrix.indices, np.abs(milp.matrix.data) != 1, len(is_free)) == 0
     is_free &= is_unit & (np.bincount(milp.matrix.indices, minlength=len(is_free)) <= _MOST_ROWS_EACH)
     choices = np.count_nonzero(milp.is_integer & ~is_free)
-    return is_free if choices and is_free.sum() >= max(_LEAST_COLUMNS, 10 * choices) else None
+    return is_free if choices and is_free.sum() >= max(_LEAST_COLUMNS, _COLUMNS_PER_CHOICE * choices) else None
 
 
 def _solve_merged(problem: Problem, solve: ProblemSolver, control: Control) -> Outcome:
@@ -79,7 +79,7 @@ def search(problem: Problem, is_assigning: Bools, best: Incumbent, solve: Proble
         wanted[others] = np.abs(alone.x) > 0.5
     # Good solutions are many, so a sample of the choices nearly always holds one, and is solved in a moment.
     spare = np.random.default_rng(0).permutation(choices[~wanted[choices] & (milp.lower[choices] == 0)])
-    size = 2 * max(10, int(wanted[choices].sum()))
+    size = 2 * max(_LEAST_KERNEL, int(wanted[choices].sum()))
     while 2 * size < len(spare) and not control.must_stop:
         kernel = replace(relaxed, floor=best.bound).fixed(spare[size:], np.zeros(len(spare) - size))
         assign(

@@ -59,19 +59,19 @@ class Bottleneck:
             last is None
             or np.isfinite(milp.row_lower[-1])
             or not (milp.is_integer[last.indices].all() and (last.data > 0).all())
+            or np.isinf(milp.lower[last.indices]).any()
         ):
             return replace(self.problem, milp=milp), math.inf
         rest = replace(milp, matrix=milp.matrix[:-1], row_lower=milp.row_lower[:-1], row_upper=milp.row_upper[:-1])
         grain = float(common_divisor(last.data, last.indptr)[0])
-        return replace(self.problem, milp=replace(rest, cost=last.toarray()[0], grain=grain * (grain >= 1e-4))), float(
-            milp.row_upper[-1]
-        )
+        rest, most = replace(rest, cost=last.toarray()[0], grain=grain * (grain >= 1e-4)), float(milp.row_upper[-1])
+        return replace(self.problem, milp=rest), most + 1e-9 + 1e-13 * abs(most)
 
     def search(self, best: Incumbent, solve: ProblemSolver) -> None:
         milp, control = self.problem.milp, replace(best.control, gap=0.0)
         control.journal.ran(NAME)
         least, most, weight = milp.lower[self.column], milp.upper[self.column], milp.cost[self.column]
-        limits = np.unique(np.maximum(self.needs[self.needs <= most], least))
+        limits = np.unique(np.clip(self.needs[self.needs <= most + 1e-9 * max(1, most)], least, most))
         best.prove(milp.offset + weight * least, NAME)
         while not control.must_stop:
             values = milp.offset + weight * limits
@@ -81,11 +81,11 @@ class Bottleneck:
             position = len(limits) // 2 if best.x is not None else len(limits) - 1
             question, allowed = self._question(limits[position])
             outcome = solve(question, control, None)
-            if outcome.x is not None and question.milp.value(outcome.x) <= allowed + 1e-9:
-                x = outcome.x.copy()
-                x[self.column] = max(least, (self.needs * np.rint(x)).max())
+            if outcome.x is not None and question.milp.value(np.rint(outcome.x)) <= allowed:
+                x, limits = outcome.x.copy(), limits[:position]
+                x[self.column] = np.clip((self.needs * np.rint(x)).max(), least, most)
                 best.offer(x)
-            elif outcome.ending is Ending.STOPPED and outcome.bound <= allowed + 1e-9:
+            elif outcome.ending not in (Ending.SOLVED, Ending.INFEASIBLE) and outcome.bound <= allowed + 1e-6:
                 return None
             else:
                 limits = limits[position + 1 :]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uavdsl.arrays import Floats
 from uavdsl.solve.highs import solve_with_highs
@@ -21,6 +23,18 @@ from uavdsl.solve.presolve import solve_presolved
 
 _COMPLETION_SECONDS = 10.0
 _MOST_REMEMBERED = 500
+
+
+def _key(problem: Problem) -> bytes:
+    """Equal for two problems that differ only in their objectives' scale and offset."""
+    milp = problem.milp
+    scale = float(np.abs(milp.cost).max()) or 1.0
+    parts: list[NDArray[Any]] = [(np.append(milp.cost, milp.grain) / scale).round(13)]
+    for each in problem.networks:
+        parts += [each.columns, each.adjacency.indptr, each.adjacency.indices]
+        parts += [np.empty(0) if each.roots is None else each.roots]
+        parts += [np.empty(0)] * 2 if each.targets is None else [each.targets.indptr, each.targets.indices]
+    return milp.digest(*parts)
 
 
 class Methods:
@@ -46,8 +60,11 @@ class Methods:
         decided = milp.is_integer[columns]
         rest = replace(milp, floor=-math.inf).fixed(columns[decided], np.rint(values[decided]))
         completed = solve_presolved(rest, replace(control.with_grace(_COMPLETION_SECONDS), gap=0.0))
+        claimed = problem.milp.value(outcome.x)
         if completed.x is not None:
-            return replace(outcome, x=completed.x)
+            if outcome.ending is Ending.STOPPED or milp.value(completed.x) <= claimed + 10 * milp.tolerance(claimed):
+                return replace(outcome, x=completed.x)
+            return self(replace(milp, promises=()), control, completed.x)  # it leant on a binary that was not whole
         if completed.ending is not Ending.INFEASIBLE:
             return Outcome(Ending.STOPPED, start, outcome.bound, proof=outcome.proof)
         places = ", ".join(dict.fromkeys(each.place for each in milp.promises if each.kind != "path"))
@@ -72,19 +89,7 @@ class Methods:
         milp = problem.milp
         if not problem.networks:
             return self._searched(problem, control, start)
-        scale = float(np.abs(milp.cost).max()) or 1.0
-        graphs = [
-            part
-            for each in problem.networks
-            for matrix in (each.adjacency, each.adjacency if each.targets is None else each.targets)
-            for part in (
-                each.columns,
-                matrix.indptr,
-                matrix.indices,
-                np.full(1, 2) if each.roots is None else each.roots,
-            )
-        ]
-        key = milp.digest((milp.cost / scale).round(13), *graphs)
+        key = _key(problem)
         if key in self._solved:
             x, proof = self._solved[key]
             if x is None:
@@ -92,9 +97,8 @@ class Methods:
             return Outcome(Ending.SOLVED, x, milp.value(x), proof=proof)
         outcome = self._searched(problem, control, start)
         is_proven = outcome.x is not None and milp.value(outcome.x) <= milp.good_enough(outcome.bound, 0)
-        if (outcome.ending is Ending.INFEASIBLE or (is_proven and milp.floor == -math.inf)) and len(
-            self._solved
-        ) < _MOST_REMEMBERED:
+        is_final = outcome.ending is Ending.INFEASIBLE or (is_proven and milp.floor == -math.inf)
+        if is_final and len(self._solved) < _MOST_REMEMBERED:
             self._solved[key] = outcome.x, outcome.proof
         return outcome
 

@@ -30,7 +30,7 @@ _WORK_PER_SECOND = 1e9
 _HEAD_START = 2.0  # seconds
 _CLEAR_LEAD = 0.3  # of the way from the LP's bound to the best value; with that, the tree search does not yield
 _MANY_NODES = 1000
-_COMPLETION_SECONDS = 2.0
+_COMPLETION_SECONDS, _GRACE_SECONDS = 2.0, 0.3
 
 
 class _Search:
@@ -54,7 +54,8 @@ class _Search:
             self.best.offer(x if milp.admits(x, 1e-9, 1e-12) else None)
         else:
             rest = replace(milp, floor=self.best.bound).fixed(decided, x[decided])
-            self.best.offer(solve_presolved(rest, replace(self.control.within(_COMPLETION_SECONDS), threads=1)).x)
+            control = self.control if self.best.x is not None else self.control.with_grace(_GRACE_SECONDS)
+            self.best.offer(solve_presolved(rest, replace(control.within(_COMPLETION_SECONDS), threads=1)).x)
 
     def repair(self, x: Floats) -> None:
         """Grows each network's connected part into a connected cover."""
@@ -111,7 +112,8 @@ class _Search:
                     ]
                 )
             for network, bound in zip(networks, bounds, strict=True):
-                self._cost_row(network, bound) if math.isfinite(bound) else None
+                if math.isfinite(bound):
+                    self._cost_row(network, bound)
 
     def grow_tree(self, tree: TreeSearch, work: float) -> float:
         """Runs the tree search, and returns its bound on the whole objective."""

@@ -20,7 +20,7 @@ from uavdsl.solve.incumbent import Incumbent
 from uavdsl.solve.methods.networks import Problem
 from uavdsl.solve.methods.relaxation import Relaxation, Relaxed
 from uavdsl.solve.methods.separators import Cut, Separator
-from uavdsl.solve.milp import Control, Ending, Milp
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome
 from uavdsl.solve.presolve import presolve
 
 NAME = "separator rows"
@@ -92,14 +92,18 @@ class CutLoop:
             limit = min(trial, best.cutoff)
             milp, is_narrowed = self._within(relaxed, limit)
             bound, solutions, is_solved = self._solve(milp, limit if is_narrowed else math.inf, control)
+            rows = len(self.relaxation.milp.row_lower)
             best.prove(min(bound, limit if is_narrowed and limit < best.cutoff else math.inf), NAME)
             is_cut = [self._judge(x) for x in solutions]
             if not is_solved:
                 return
-            if not (is_cut and is_cut[-1]):
-                if limit >= best.cutoff or not is_narrowed:
-                    best.prove(min(bound, best.value), NAME)
+            if is_cut and is_cut[-1]:
+                if len(self.relaxation.milp.row_lower) == rows:  # the same solution would come again
                     return
+            elif limit >= best.cutoff or not is_narrowed:
+                best.absorb(Outcome(Ending.SOLVED, bound=bound), NAME)
+                return
+            else:
                 core *= 3
 
     def _solve(self, milp: Milp, limit: float, control: Control) -> tuple[float, list[Floats], bool]:
@@ -107,18 +111,17 @@ class CutLoop:
         best, reduced = self.best, presolve(replace(milp, floor=self.best.bound), self.problem.nodes)
         if reduced is None:
             return math.inf, [], True
-        met: list[Floats] = []
+        met, cutoff = list[Floats](), best.cutoff
 
         def prepare(highs: Any) -> None:
             highs.cbMipImprovingSolution.subscribe(lambda event: met.append(np.array(event.data_out.mip_solution)))
-            set_options(
-                highs, objective_bound=best.cutoff, mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False
-            )
+            set_options(highs, mip_allow_restart=False, mip_heuristic_run_feasibility_jump=False)
+            if reduced.milp.is_integer.any():  # an LP would end without a verdict
+                set_options(highs, objective_bound=cutoff)
 
         def report(_: float, bound: float) -> None:
             best.prove(min(bound, limit if limit < best.cutoff else math.inf), NAME)
 
-        cutoff = best.cutoff
         outcome = solve_with_highs(reduced.milp, replace(control, report=report, threads=1), prepare=prepare)
         met += [] if outcome.x is None else [outcome.x]
         bound = math.inf if outcome.bound > cutoff else outcome.bound

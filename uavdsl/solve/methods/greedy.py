@@ -50,11 +50,14 @@ class Greedy:
         return self.network.graph.reach(nodes & -nodes if self.roots is None else self.roots, nodes)[0] == nodes
 
     def _without_spares(self, nodes: int) -> int:
-        for node in sorted(each_bit(nodes), key=lambda node: -self.costs[node]):
-            rest = nodes ^ (1 << node)
-            if all(rest & group for group in self.group_bits) and self._is_connected(rest):
-                return self._without_spares(rest)
-        return nodes
+        while True:
+            for node in sorted(each_bit(nodes), key=lambda node: -self.costs[node]):
+                rest = nodes ^ (1 << node)
+                if all(rest & group for group in self.group_bits) and self._is_connected(rest):
+                    nodes = rest
+                    break
+            else:
+                return nodes
 
     def pruned(self, chosen: Bools) -> Bools:
         return self.network.graph.members(self._without_spares(bits(chosen)))

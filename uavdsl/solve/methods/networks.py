@@ -171,6 +171,8 @@ def _pairs(rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
 
 def _can_stand_for_its_body(milp: Milp, promise: Promise, users: Ints) -> bool:
     """The body's own columns matter to nothing else, and it speaks of no others but the nodes'."""
+    if "targets" in promise.sets and "roots" not in promise.sets:
+        return False
     used = np.bincount(milp.matrix[promise.rows].indices, minlength=len(milp.cost))
     is_private = (used[promise.columns] == users[promise.columns]).all() and not milp.cost[promise.columns].any()
     is_own = np.isin(promise.forms["on"].columns, promise.columns)
@@ -223,7 +225,9 @@ def stripped(milp: Milp) -> tuple[Problem, Ints]:
 def _with_node_columns(milp: Milp, on: Affine) -> tuple[Milp, Ints]:
     columns, width, size = plain_columns(on), len(milp.cost), len(on)
     if columns is not None and len(np.unique(columns)) == size:
-        return milp, columns
+        is_integer = milp.is_integer.copy()
+        is_integer[columns] = True  # also a real that only the rows make whole
+        return replace(milp, is_integer=is_integer), columns
     wider = replace(
         milp,
         matrix=hstack([milp.matrix, csr_array((len(milp.row_lower), size))], "csr"),

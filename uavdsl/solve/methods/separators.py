@@ -91,7 +91,8 @@ class Separator:
             alike.setdefault(tuple(bool(group & part) for part in (chosen, *parts)), []).append(group)
         ends = [group for groups in alike.values() for group in groups[:: -(-len(groups) // _ENDS_PER_PART)]]
         pairs = combinations(ends, 2) if self.roots is None else ((self.roots, group) for group in self.groups)
-        cuts = [Cut(wall) for near, far in islice(pairs, _MOST_PAIRS) for wall in self._walls(near, far, chosen)]
+        tried = islice(pairs, _MOST_PAIRS if self.network.targets is None else None)  # targets have no other rows
+        cuts = [Cut(wall) for near, far in tried for wall in self._walls(near, far, chosen)]
         for number, part in enumerate(parts if self.network.targets is None and not cuts else ()):
             cuts += self._around_stray(part, parts[:number] + parts[number + 1 :], chosen)
         return self._new(cuts)

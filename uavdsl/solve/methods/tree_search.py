@@ -184,9 +184,8 @@ class TreeSearch:
                 self.bound = self.value
             self._is_precise, self._tables = True, None
             return
-        if (
-            least <= through.min()
-        ):  # every group is met by some tree as cheap, so take the one that this tree is farthest from
+        # If every group is met by some tree as cheap, take the one that this tree is farthest from.
+        if least <= through.min() * (1 + 1e-12):
             gaps = np.where(groups[missed], tables.into[:, tree].min(axis=1), tables.cap).min(axis=1)
             hardest = int(missed[gaps.argmax()])
         self._met.append(self._groups[hardest])
