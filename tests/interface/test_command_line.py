@@ -69,6 +69,7 @@ def test_the_flags_of_a_decomposition_override_the_goals_options(run, shop):
     ran = run("compile", "m.uav", "--solve", "--pricing", "milp", "--columns-per-round", "2", "--json", "-")
     result = json.loads(ran.out)
     assert (result["options"]["columns_per_round"], result["decomposition"]["pricing"]) == (2, ["milp"])
+    assert "--plain prices by `milp`" in run("compile", "m.uav", "--solve", "--plain", "--pricing", "path").err
 
 
 def test_path_adds_a_folder_and_big_m_lists_the_bounds(run, shop):
@@ -112,7 +113,7 @@ def test_a_solution_that_fails_the_recheck_is_invalid(run, monkeypatch):
         *("--set need", "--set nead=1", "--set need=(", "--set need=1.5", "--set need=1 --set need=2"),
         *("--data price=none.csv", "--data price=.", "--goal cots", "--solver none", "--path none", "--unknown"),
         *("--time-limit 0", "--time-limit nan", "--time-limit soon", "--gap 5", "--threads 0"),
-        *("--pricing fast", "--columns-per-round 0", "--plain --pricing path"),
+        *("--pricing fast", "--columns-per-round 0"),
         *("--write m.txt", "--write none/m.lp", "--json .", "--json shop.uav", "--json m.lp --write m.lp"),
     ],
 )
