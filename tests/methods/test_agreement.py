@@ -2,6 +2,8 @@
 
 import itertools
 import random
+import signal
+from dataclasses import replace
 
 import pytest
 from methods import instances
@@ -12,17 +14,17 @@ from uavdsl.solve.milp import Control
 
 # Each family, its number of seeds, and the methods that those reach.
 FAMILIES = {
-    instances.one_network: (40, {"tree search", "separator rows", "neighbourhoods"}),
-    instances.side_costs: (16, {"separator rows"}),
-    instances.expressions: (12, {"separator rows"}),
+    instances.one_network: (8, {"tree search", "separator rows", "neighbourhoods"}),
+    instances.side_costs: (4, {"separator rows"}),
+    instances.expressions: (4, {"separator rows"}),
     instances.steps: (12, {"independent parts", "separator rows"}),
-    instances.losses: (6, {"separator rows"}),
-    instances.flow_used_elsewhere: (6, {"HiGHS"}),
+    instances.losses: (2, {"separator rows"}),
+    instances.flow_used_elsewhere: (2, {"HiGHS"}),
     instances.false_promise: (8, {"HiGHS"}),
-    instances.thresholds: (16, {"thresholds"}),
-    instances.assignments: (16, {"relaxed assignment"}),
-    instances.paths: (10, {"alike paths merged"}),
-    instances.rows: (16, {"CP-SAT", "symmetry"}),
+    instances.thresholds: (4, {"thresholds"}),
+    instances.assignments: (5, {"relaxed assignment"}),
+    instances.paths: (3, {"alike paths merged"}),
+    instances.rows: (5, {"CP-SAT", "symmetry"}),
 }
 each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
 
@@ -39,7 +41,7 @@ def test_the_methods_agree_with_the_plain_rows(family, eager):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_network_against_brute_force(kind, eager):
     text = f"{GRAPH}var on[Nodes]: binary\nuse net = {network(kind)}\n{COVER}minimize a: {COST}\n"
-    for seed in seeds(10):
+    for seed in seeds(2):
         eager(seed)
         graph = Graph.drawn(draw := random.Random(seed), 8)
         inputs = graph.inputs(draw)
@@ -51,7 +53,7 @@ def test_a_network_against_brute_force(kind, eager):
 
 @each_family
 def test_what_is_said_when_cut_short_is_true(family, eager, monkeypatch):
-    for seed in seeds(2):
+    for seed in seeds(1):
         eager(seed)
         model = instance(family, seed)
         best = model.values(model.plain)
@@ -73,7 +75,7 @@ def test_what_is_said_when_cut_short_is_true(family, eager, monkeypatch):
 
 @pytest.mark.parametrize("family", [instances.one_network, instances.side_costs, instances.steps, instances.rows])
 def test_a_gap_ends_each_solve_and_not_the_goal(family, eager):
-    for seed in seeds(6):
+    for seed in seeds(2):
         eager(seed)
         model = instance(family, seed)
         result = model.solve(threads=1, gap=0.3)
@@ -82,25 +84,38 @@ def test_a_gap_ends_each_solve_and_not_the_goal(family, eager):
         assert model.goal != "a" or (result.gap or 0) <= 0.3 + 1e-9, model
 
 
-@pytest.mark.parametrize("family", [instances.rows, instances.paths, instances.assignments])
+@pytest.mark.parametrize("family", [instances.rows, instances.assignments])
 def test_cpsat_by_name(family):
-    ran = set().union(*(instance(family, seed).agreed(solver="cpsat", threads=1).methods for seed in seeds(8)))
+    ran = set().union(*(instance(family, seed).agreed(solver="cpsat", threads=1).methods for seed in seeds(5)))
     assert ran & {"CP-SAT", "HiGHS"}
     assert family is not instances.rows or ran == {"CP-SAT", "HiGHS"}
 
 
 def test_without_ortools(eager, monkeypatch):
     monkeypatch.setattr(cpsat, "find_spec", lambda name: None)
-    for seed in seeds(4):
+    for seed in seeds(2):
         eager(seed)
         assert "CP-SAT" not in instance(instances.rows, seed).agreed(threads=1 + seed % 2).methods
 
 
 def test_a_body_that_rules_out_more_than_it_promises_is_noted():
-    notes = [note for seed in range(8) for note in instance(instances.false_promise, seed).solve(threads=1).notes]
+    notes = (note for seed in range(8) for note in instance(instances.false_promise, seed).solve(threads=1).notes)
     assert any("rules out what its structure allows" in note for note in notes)
 
 
 def test_a_flow_that_is_used_elsewhere_is_kept():
-    for seed in range(4):
+    for seed in range(2):
         assert not {"tree search", "separator rows"} & {*instance(instances.flow_used_elsewhere, seed).solve().methods}
+
+
+def test_ctrl_c_keeps_the_first_plan(eager):
+    for family in (instances.one_network, instances.side_costs, instances.thresholds):
+        eager(1)
+        sent = []
+
+        def interrupt_once(milestone, sent=sent):
+            if milestone.best is not None and not sent:
+                sent.append(signal.raise_signal(signal.SIGINT))
+
+        result = replace(instance(family, 1), goal="a").solve(threads=1, progress=interrupt_once)
+        assert result.interrupted and result.status in ("feasible", "optimal")

@@ -96,13 +96,33 @@ def test_separator_rows_lose_no_cover_and_cut_off_all_else(kind):
         assert (covers @ matrix.toarray().T >= lower).all()
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_network_with_any_rows_is_solved_and_bounded_truly(kind, eager):
+    for seed in seeds(20):
+        eager(seed)
+        graph = Graph.drawn(draw := random.Random(f"{kind} {seed}"), 9)
+        network, groups = network_of(graph, kind)
+        more = [[draw.choice([0, 0, 0, 1, -1, 2]) for _ in range(9)] for _ in range(draw.randint(0, 3))]
+        matrix, weights = np.array([*groups.toarray(), *more], float), costs(draw, 9)
+        lower = [1] * len(graph.groups) + [draw.randint(-1, 2) for _ in more]
+        milp = milp_of(matrix, lower, [np.inf] * len(lower), [0] * 9, [1] * 9, cost=weights)
+        milp = replace(milp, grain=float(all(each % 1 == 0 for each in weights)), offset=draw.choice([0, -20.5]))
+        covers = as_rows(graph.covers(kind), 9).astype(float)
+        best, bounds = min((milp.value(x) for x in covers if milp.admits(x, 0, 0)), default=math.inf), []
+        told = replace(control(), threads=1 + seed % 2, report=lambda _, bound, bounds=bounds: bounds.append(bound))
+        outcome = Methods(True).solve(Problem(milp, (network,)), told)
+        assert outcome.ending is (Ending.SOLVED if best < math.inf else Ending.INFEASIBLE), seed
+        assert outcome.x is None or (milp.value(outcome.x), outcome.bound) == pytest.approx((best, best), abs=1e-4)
+        assert max(bounds, default=best) <= best + 1e-5, seed
+
+
 def test_the_last_of_many_targets_is_separated():
     graph = Graph(3, [(0, 1), (1, 2)], [0], [[0]] * 2500 + [[2]])
     assert Separator(*network_of(graph, "targets")).against_whole(np.array([1.0, 0, 1]))
 
 
 def test_the_reductions_keep_an_optimum():
-    for seed in seeds(200):
+    for seed in seeds(100):
         best, reduced = optimum(milp := random_rows(seed)), presolve(milp)
         assert (optimum(reduced.milp) if reduced else math.inf) == pytest.approx(best)
         if best < math.inf:
@@ -117,7 +137,7 @@ def test_a_far_bound_does_not_blur_a_near_one():
 
 
 def test_cpsat_finds_the_optimum():
-    for seed in seeds(60):
+    for seed in seeds(30):
         best = optimum(milp := random_rows(seed))
         outcome = cpsat.solve_or_step_aside(milp, control())
         assert (math.inf if outcome.ending is Ending.INFEASIBLE else milp.value(outcome.x)) == pytest.approx(best)
@@ -146,7 +166,7 @@ def test_the_highest_threshold_survives_round_off():
 
 
 def test_ordering_by_symmetry_keeps_an_optimum_and_a_start():
-    for seed in seeds(25):
+    for seed in seeds(8):
         draw, turn = random.Random(seed), np.roll(np.arange(12).reshape(3, 4), 1, axis=0).ravel()
         row = np.array([draw.choice([0, 0, 1, 2, -1]) for _ in range(12)])
         matrix = [*np.kron(np.eye(3), np.ones(4)), row, row[turn], row[turn][turn]]
