@@ -25,6 +25,7 @@ class MergedPaths:
     kept: Ints
     graph: LayeredGraph
     instances: list[Ints]
+    always_splits: bool  # the body is a path's rows and no others
 
     def solve(self, solver: Solver, control: Control, start: Floats | None) -> Outcome | None:
         """None if the flow does not split into paths that the bodies allow."""
@@ -32,6 +33,9 @@ class MergedPaths:
         if start is not None:
             start = start.copy()
             start[self.instances[0]] = sum(start[columns] for columns in self.instances)
+        if not self.always_splits:  # a flow is then no solution until it has been split
+            report = control.report
+            control = replace(control, report=lambda best, bound: report(np.inf, min(best, bound)))
         outcome = solver(self.merged, control, None if start is None else start[self.kept])
         if outcome.x is None:
             return outcome
@@ -75,4 +79,6 @@ def merge_paths(milp: Milp) -> MergedPaths | None:
         promises=tuple(each for each in milp.promises if each is not first),
     )
     merged = replace(scaled.part(rows, kept), offset=milp.offset, grain=milp.grain, floor=milp.floor)
-    return MergedPaths(milp, merged, kept, graph, [each.columns for each in (first, *others)])
+    path_rows = 1 + np.count_nonzero(graph.step_of) + np.count_nonzero(graph.step_of != graph.steps - 1)
+    always_splits = len(first.rows) == path_rows and graph.is_enforced_by(milp.part(first.rows, first.columns))
+    return MergedPaths(milp, merged, kept, graph, [each.columns for each in (first, *others)], bool(always_splits))
