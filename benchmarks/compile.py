@@ -42,11 +42,11 @@ class Cost:
     memory: float
 
 
-def run(command: list[str], environment: dict[str, str]) -> Cost:
+def run(command: list[str], environment: dict[str, str], allowed: tuple[int, ...] = (0,), is_quiet: bool = False) -> Cost:
     started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL if is_quiet else None, env=environment)
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in allowed:
         sys.exit(f"failed: {' '.join(command)}")
     return Cost(time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 

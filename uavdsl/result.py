@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -251,8 +250,8 @@ class Result(Answer):
     versions: dict[str, str] = {}
 
     def to_json(self) -> str:
-        fields = self.model_dump(mode="json", exclude={"decomposition"} if self.decomposition is None else None)
-        return json.dumps({"format": self.format} | fields, separators=(",", ":")) + "\n"
+        left_out = {"format"} | ({"decomposition"} if self.decomposition is None else set())
+        return f'{{"format":{self.format},{self.model_dump_json(exclude=left_out, ensure_ascii=True)[1:]}\n'
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with replacing(Path(path)) as draft:

@@ -19,7 +19,8 @@ from uavdsl.solve.milp import Control
 _HEAD_START = 0.2  # seconds; a small model is over by then, and loads nothing more
 _ALONE_SECONDS = 2.0  # on one core: how long HiGHS has to show that its bound is of use
 _USEFUL_GAP = 0.03
-_LARGE = 300_000  # non-zeros; past that, CP-SAT only looks for a start
+_TRIAL_SECONDS = 0.2  # the same, in a trial
+_LARGE = 3000  # columns; past that, CP-SAT only looks for a start
 
 
 class _Race:
@@ -52,16 +53,16 @@ class _Race:
 
     def cpsat(self, control: Control) -> bool:
         """Says whether it took the problem."""
-        milp, best, is_large = self.problem.milp, self.best, self.problem.milp.matrix.nnz > _LARGE
+        milp, best, is_large = self.problem.milp, self.best, len(self.problem.milp.cost) > _LARGE and not control.is_trial
         if not self.may_use_cpsat or (is_large and best.x is not None) or not (whole := cpsat.as_whole(milp)):
             return False
         start = best.x
-        if not is_large and (found := symmetry.ordered(milp, start)) and (fewer := cpsat.as_whole(found[0])):
+        if not (is_large or control.is_trial) and (found := symmetry.ordered(milp, start)) and (fewer := cpsat.as_whole(found[0])):
             control.journal.ran(symmetry.NAME)
             (milp, start), whole = found, fewer
         # HiGHS has the LP, so a single worker does best without one.
         settings = {"linearization_level": 0, "symmetry_level": 0} if control.cores == 1 else {}
-        settings |= {"stop_after_first_solution": True, "cp_model_presolve": False} if is_large else {}
+        settings |= {"stop_after_first_solution": True, "cp_model_probing_level": 0, "max_presolve_iterations": 1} if is_large else {}
         best.absorb(
             cpsat.solve_whole(
                 replace(milp, floor=best.bound), whole, best.listening(cpsat.NAME, control), start, **settings
@@ -77,8 +78,8 @@ class _Race:
 def solve_rows(problem: Problem, best: Incumbent, solve: ProblemSolver, may_use_cpsat: bool) -> None:
     race, control = _Race(problem, best, solve, may_use_cpsat), best.control
     best.prove(problem.milp.least_value(), "bounds")
-    if control.cores == 1 and race.may_use_cpsat and not control.is_trial and cpsat.as_whole(problem.milp):
-        race.highs(control.within(_ALONE_SECONDS))
+    if control.cores == 1 and race.may_use_cpsat and cpsat.as_whole(problem.milp):
+        race.highs(control.within(_TRIAL_SECONDS if control.is_trial else _ALONE_SECONDS))
         if not control.must_stop and not best.value <= problem.milp.good_enough(best.bound, _USEFUL_GAP):
             race.cpsat(control)
     if not control.must_stop:
