@@ -52,7 +52,7 @@ TENFOLD = [
     relief(10_000, width=1580),
     routes(26, width=300),
     sweep(38, "centre", 3, "tree", horizon=10),
-    sweep(38, "centre", 3, "tree", horizon=10, share=0.1),
+    sweep(38, "centre", 3, "tree", horizon=10, share=0.08),
 ]
 SMALL = ["connected_cover", "mobile_cover", "disaster_relief", "fleet_routes", "sweep_cover", "sweep_moves"]
 

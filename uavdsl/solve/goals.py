@@ -25,6 +25,7 @@ from uavdsl.solve.options import Options
 from uavdsl.solve.rounding import Exact
 
 Progress = Callable[[Milestone], None]
+_SECONDS_PER_NONZERO = 3e-7  # what completing and re-checking a solution takes, which the time limit covers too
 _WITHOUT_SOLUTION: dict[Ending, Status] = {Ending.INFEASIBLE: "infeasible", Ending.UNBOUNDED: "unbounded"}
 
 

@@ -18,6 +18,7 @@ from uavdsl.solve.milp import Control
 
 _HEAD_START = 0.2  # seconds; a small model is over by then, and loads nothing more
 _ALONE_SECONDS = 2.0  # on one core: how long HiGHS has to show that its bound is of use
+_LARGE_DEMAND = 10
 _USEFUL_GAP = 0.03
 _TRIAL_SECONDS = 0.2  # the same, in a trial
 _LARGE = 3000  # columns; past that, CP-SAT only looks for a start
@@ -70,7 +71,24 @@ class _Race:
         )
         return not is_large
 
+    def meet_demand(self, control: Control) -> None:
+        """A start for a problem with one large demand, such as a share to cover: get as much of it as there is to get."""
+        milp, rows = self.problem.milp, self.problem.covering_rows[0]
+        demands = np.maximum(milp.row_lower[rows], -milp.row_upper[rows])
+        if not len(rows) or demands.max() < _LARGE_DEMAND or self.best.x is not None:
+            return
+        row = rows[demands.argmax()]
+        rest = milp.part(np.delete(np.arange(len(milp.row_lower)), row), np.arange(len(milp.cost)))
+        rest = replace(rest, cost=-np.abs(milp.matrix[[row]].toarray()[0]), floor=-demands.max())  # that much is enough
+        trial = _Race(Problem(rest), Incumbent(rest, replace(control.quiet(), gap=0.0)), self.solve, self.may_use_cpsat)
+        if trial.cpsat(trial.best.control) or trial.best.x is not None:
+            Neighbourhoods(trial.problem, trial.best, self.solve).improve(trial.best.control)
+        if trial.best.x is not None and milp.admits(trial.best.x, 1e-9, 1e-12):
+            self.best.offer(trial.best.x)
+
     def side(self, control: Control) -> None:
+        if len(self.problem.milp.cost) > _LARGE:
+            self.meet_demand(control)
         if not self.cpsat(control):
             Neighbourhoods(self.problem, self.best, self.solve).improve(control)
 

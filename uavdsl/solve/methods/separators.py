@@ -7,8 +7,9 @@ x(S) >= x_u + x_v - 1            between two nodes, where there is no base and n
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import combinations, islice, takewhile
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,6 +20,7 @@ from uavdsl.solve.methods.graph import bits, each_bit, rows_as_bits
 from uavdsl.solve.methods.networks import Network
 
 _SCALE = 100_000  # a maximum flow takes whole capacities
+_MOST_LAYERING = 100_000  # groups times nodes; past that, only some groups get their layers
 _LEAST_VIOLATION = 1e-3
 _SOURCES_PER_ROUND, _ENDS_PER_PART, _MOST_PAIRS = 4, 3, 2000
 
@@ -30,7 +32,8 @@ class Cut:
 
 
 class Separator:
-    def __init__(self, network: Network, groups: csr_array) -> None:
+    def __init__(self, network: Network, groups: csr_array, must_stop: Callable[[], bool] = lambda: False) -> None:
+        self._must_stop = must_stop
         self.network, self.graph, self.groups = network, network.graph, rows_as_bits(groups)
         self.roots = None if network.roots is None else bits(network.roots)
         self._known: set[Cut] = {Cut(group) for group in self.groups}
@@ -46,6 +49,9 @@ class Separator:
             for each in range(min(_SOURCES_PER_ROUND, len(self.groups)))
         ]
 
+    def _in_time(self, groups: list[int]) -> Iterator[int]:
+        return takewhile(lambda _: not self._must_stop(), groups)
+
     def _minimal(self, wall: int, far_end: int) -> int:
         """The nodes of a wall that paths from the far end can run into."""
         return wall & self.graph.reach(far_end, self.graph.all & ~wall)[1]
@@ -59,7 +65,7 @@ class Separator:
         """The breadth-first layers between the source and each group, from both ends."""
         cuts = []
         for source in self._sources()[:1]:
-            for group in self.groups:
+            for group in self._in_time(self.groups[:: 1 + len(self.groups) * self.graph.size // _MOST_LAYERING]):
                 for near, far in ((source, group), (group, source)):
                     inside, wall = 0, near
                     while wall and not inside & far:
@@ -116,7 +122,7 @@ class Separator:
         size, flows = len(support), None
         for source in self._sources():
             surely_online = graph.reach(source, full)[0]
-            for group in self.groups:
+            for group in self._in_time(self.groups):
                 if group & surely_online or group == source:
                     continue
                 if walls := self._walls(source, group, bits(values > 1e-6)):
