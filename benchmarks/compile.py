@@ -42,9 +42,13 @@ class Cost:
     memory: float
 
 
-def run(command: list[str], environment: dict[str, str], allowed: tuple[int, ...] = (0,), is_quiet: bool = False) -> Cost:
+def run(
+    command: list[str], environment: dict[str, str], allowed: tuple[int, ...] = (0,), is_quiet: bool = False
+) -> Cost:
     started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL if is_quiet else None, env=environment)
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL if is_quiet else None, env=environment
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) not in allowed:
         sys.exit(f"failed: {' '.join(command)}")

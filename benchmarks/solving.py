@@ -31,10 +31,16 @@ minimize total: sum(chosen)
 LARGEST = [
     Scenario("a connected dominating set: 57 nodes", _BACKBONE, "total"),
     *(cover(*size) for size in ((6, 5), (7, 5), (7, 15), (6, 50), (7, 50), (8, 25), (10, 10), (10, 50))),
-    *(mobile(*size) for size in ((4, 5, 3), (5, 5, 4), (5, 50, 10), (7, 25, 10), (8, 25, 10), (9, 15, 10), (10, 10, 10))),
+    *(
+        mobile(*size)
+        for size in ((4, 5, 3), (5, 5, 4), (5, 50, 10), (7, 25, 10), (8, 25, 10), (9, 15, 10), (10, 10, 10))
+    ),
     *(routes(*size) for size in ((8, 5), (8, 20), (12, 5))),
     *(relief(users) for users in (500, 1000)),
-    *(sweep(*size) for size in ((7, "centre", 2), (8, "centre", 2), (7, "corner", 3), (8, "corner", 3), (8, "centre", 3))),
+    *(
+        sweep(*size)
+        for size in ((7, "centre", 2), (8, "centre", 2), (7, "corner", 3), (8, "corner", 3), (8, "centre", 3))
+    ),
     *(sweep(side, "corner", 3, "tree") for side in (7, 8)),
     sweep(6, "corner", 2, share=0.8),
     sweep(7, "centre", 2, horizon=6, share=1),
@@ -95,17 +101,26 @@ def verdict(name: str, figure: str, is_met: bool) -> bool:
 def largest(options: argparse.Namespace) -> bool:
     ours = [solve(each, "--time-limit=120") for each in LARGEST]
     slowest = max(each.process for each in ours)
-    is_met = verdict("largest sizes, slowest process", f"{slowest:.1f} s of 15", all(each.is_proven for each in ours) and slowest <= 15)
+    is_met = verdict(
+        "largest sizes, slowest process",
+        f"{slowest:.1f} s of 15",
+        all(each.is_proven for each in ours) and slowest <= 15,
+    )
     ratios = []
     # HiGHS searches on one thread, so the plain runs may go side by side. Pricing then has one thread too.
     flags = ["--plain", f"--time-limit={options.cut_off}", *["--threads=1"] * (options.jobs > 1)]
     with ThreadPoolExecutor(options.jobs) as pool:
-        for scenario, own, plain in zip(LARGEST, ours, pool.map(lambda each: solve(each, *flags), LARGEST), strict=True):
+        for scenario, own, plain in zip(
+            LARGEST, ours, pool.map(lambda each: solve(each, *flags), LARGEST), strict=True
+        ):
             if plain.is_proven and own.is_proven and plain.values != own.values:
                 sys.exit(f"{scenario.label}: {own.values} with the methods, but {plain.values} plain")
             ratios.append((seconds := plain.solving if plain.is_proven else options.cut_off) / own.solving)
             theirs = f"{'' if plain.is_proven else '>'}{seconds:.1f} s"
-            print(f"{scenario.label:<56}{own.process:5.1f} s whole{own.solving:6.2f} s solving{theirs:>10} plain{ratios[-1]:7.1f}x", flush=True)
+            print(
+                f"{scenario.label:<56}{own.process:5.1f} s whole{own.solving:6.2f} s solving{theirs:>10} plain{ratios[-1]:7.1f}x",
+                flush=True,
+            )
     mean = statistics.geometric_mean(ratios)
     return verdict("against --plain, geometric mean", f"{mean:.1f} times of 30", mean >= 30) and is_met
 
@@ -120,7 +135,11 @@ def in_one_process(name: str, scenarios: list[Scenario], most: float) -> bool:
         proven += result.status == "optimal"
         print(f"{scenario.label:<56}{result.seconds['solve']:6.2f} s  {result.status}  {result.objectives}", flush=True)
     seconds = time.perf_counter() - started
-    return verdict(name, f"{proven} of {len(scenarios)} proven in {seconds:.1f} s of {most}", proven == len(scenarios) and seconds <= most)
+    return verdict(
+        name,
+        f"{proven} of {len(scenarios)} proven in {seconds:.1f} s of {most}",
+        proven == len(scenarios) and seconds <= most,
+    )
 
 
 def fast_routes(_: argparse.Namespace) -> bool:
@@ -137,8 +156,14 @@ def tenfold(options: argparse.Namespace) -> bool:
         found = solve(Scenario(scenario.label, scenario.text, goal), "--time-limit=30")
         result = found.result
         has_both = result["status"] in ("optimal", "feasible") and result["bound"] is not None
-        gap = f"{result['objectives'][result['bound_on']]:.6g}, bound {result['bound']:.6g}, gap {result['gap']:.1%}" if has_both else result["status"]
-        figure = f"{gap}; {found.process:.1f} s of 60, {found.solving:.1f} s solving, {found.memory / GIGABYTE:.2f} GB of 4"
+        gap = (
+            f"{result['objectives'][result['bound_on']]:.6g}, bound {result['bound']:.6g}, gap {result['gap']:.1%}"
+            if has_both
+            else result["status"]
+        )
+        figure = (
+            f"{gap}; {found.process:.1f} s of 60, {found.solving:.1f} s solving, {found.memory / GIGABYTE:.2f} GB of 4"
+        )
         met.append(verdict(scenario.label, figure, has_both and found.process <= 60 and found.memory <= 4 * GIGABYTE))
     return all(met)
 
@@ -148,7 +173,9 @@ def small(_: argparse.Namespace) -> bool:
     for model in SMALL:
         pairs = [(solve(model).process, solve(model, "--plain").process) for _ in range(5)]
         ours, plain = (statistics.median(each) for each in zip(*pairs, strict=True))
-        met.append(verdict(f"{model}, as a whole process", f"{ours:.2f} s, {ours / plain:.2f} of --plain", ours <= 1.1 * plain))
+        met.append(
+            verdict(f"{model}, as a whole process", f"{ours:.2f} s, {ours / plain:.2f} of --plain", ours <= 1.1 * plain)
+        )
     return all(met)
 
 

@@ -129,17 +129,17 @@ def scatter_in_clusters(area: Region, count: float, clusters: float, spread: flo
 
 def cluster_centres(places: Floats, count: float, seed: float) -> Floats:
     """Lloyd's method from a k-means++ start. The start is drawn here, since scipy's own changes between releases."""
-    from scipy.cluster.vq import vq
+    from scipy.spatial import KDTree
 
     random, xy = _random(seed), places.reshape(-1, 3)[:, :2]
     size = min(_whole("count", count), len(np.unique(xy, axis=0)))
     centres, weights = np.empty((size, 2)), np.ones(len(xy))
     for number in range(size):
         centres[number] = xy[random.choice(len(xy), p=weights / weights.sum())]
-        squares = ((xy - centres[number]) ** 2).sum(axis=1)
+        squares = (xy[:, 0] - centres[number, 0]) ** 2 + (xy[:, 1] - centres[number, 1]) ** 2
         weights = np.minimum(weights, squares) if number else squares
     for _ in range(_MOST_DRAWS if size else 0):
-        nearest, before = vq(xy, centres)[0], centres.copy()
+        nearest, before = KDTree(centres).query(xy)[1], centres.copy()
         sizes = np.bincount(nearest, minlength=size)
         for axis in (0, 1):
             np.divide(np.bincount(nearest, xy[:, axis], size), sizes, out=centres[:, axis], where=sizes > 0)

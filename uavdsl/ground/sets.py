@@ -44,8 +44,9 @@ def _collected(evaluator: Evaluator, node: Apply | Over, frame: Frame, rows: Int
     clashes = lookup.first_alike != np.arange(len(rows)) if node.operator == "distinct" else np.zeros(len(rows), bool)
     for part in parts_of(items):
         if isinstance(part, Points):
-            xyz = part.xyz.reshape(len(rows), -1)
-            clashes |= (difference(xyz, xyz[lookup.first_alike]) != 0).any(axis=1)
+            apart = np.flatnonzero(part.rows != part.rows[lookup.first_alike])
+            one, other = (part.places.xyz[part.rows[each]] for each in (apart, lookup.first_alike[apart]))
+            clashes[apart] |= (difference(one, other) != 0).any(axis=tuple(range(1, one.ndim)))
     for item in np.flatnonzero(clashes)[:1]:
         member = show(evaluator, items, node.type.element, item)
         cause, fix = (

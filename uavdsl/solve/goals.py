@@ -117,9 +117,8 @@ def solve_goal(
     milp, solver = equipped(grounding, arrays(), goal, options)
     targets = [Target(grounding, figure, milp) for figure in figures]
     with _catching_interrupts() as interrupt:
-        control = Control(
-            history.started + options.time_limit, options.gap, options.threads, interrupt, journal=journal
-        )
+        seconds = max(options.time_limit / 2, options.time_limit - _SECONDS_PER_NONZERO * milp.matrix.nnz)
+        control = Control(history.started + seconds, options.gap, options.threads, interrupt, journal=journal)
         search = Search(grounding, milp, Exact(solver), control, history.note)
         if goal and goal.kind == "pareto":
             fields |= _front(search, targets, goal, options, described, notes)

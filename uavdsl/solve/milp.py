@@ -110,7 +110,10 @@ class Milp:
         promises = tuple(kept for promise in self.promises if (kept := promise.renumbered(*numbers)))
         by_row = (side[rows] for side in (self.row_lower, self.row_upper))
         by_column = (each[columns] for each in (self.lower, self.upper, self.is_integer, self.cost))
-        return Milp(self.matrix[rows][:, columns], *by_row, *by_column, promises=promises)  # type: ignore[misc,arg-type]
+        matrix = self.matrix if len(rows) == len(self.row_lower) else self.matrix[rows]
+        return Milp(
+            matrix if len(columns) == len(self.cost) else matrix[:, columns], *by_row, *by_column, promises=promises
+        )  # type: ignore[misc,arg-type]
 
     def fixed(self, columns: Ints | Bools, values: Floats) -> Milp:
         lower, upper = self.lower.copy(), self.upper.copy()

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uavdsl.arrays import Bools, Floats, Ints
-from uavdsl.ragged import owners_of, reduce_groups
+from uavdsl.ragged import reduce_groups, spans
 from uavdsl.solve.highs import solve_with_highs
 from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
 
@@ -49,30 +49,38 @@ class _Pass:
 
     def __init__(self, milp: Milp) -> None:
         self.milp, matrix = milp, milp.matrix
-        self.rows, self.columns, self.coefficients = owners_of(matrix.indptr), matrix.indices, matrix.data
+        self.columns, self.coefficients, self.sizes = matrix.indices, matrix.data, np.diff(matrix.indptr)
         self.lower, self.upper = milp.lower.copy(), milp.upper.copy()
         self.is_infeasible = False
-        self.binds = [self._side(1, milp.row_upper), self._side(-1, -milp.row_lower)]
+        at_lower, at_upper = (self.coefficients * bounds[self.columns] for bounds in (milp.lower, milp.upper))
+        least, most = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper, out=at_upper)
+        self._swings = np.subtract(most, least, out=at_lower)  # how far each term can move
+        self._widest = reduce_groups(np.maximum, self._swings, matrix.indptr, 0)
+        sums = [reduce_groups(np.add, each, matrix.indptr, 0) for each in (least, most)]
+        sizes = [reduce_groups(np.add, np.abs(each, out=each), matrix.indptr, 0) for each in (least, most)]
+        self.binds = [
+            self._side(1, milp.row_upper, sums[0], sums[1], sizes[0]),
+            self._side(-1, -milp.row_lower, -sums[1], -sums[0], sizes[1]),
+        ]
 
-    def _side(self, sign: int, limits: Floats) -> Bools:
-        """Reasons on `sign * row <= limit`, and says which rows can break it."""
+    def _side(self, sign: int, limits: Floats, least: Floats, most: Floats, magnitude: Floats) -> Bools:
+        """Reasons on `least <= sign * row <= most` against its limit, and says which rows can break that."""
         milp, offsets = self.milp, self.milp.matrix.indptr
-        coefficients = self.coefficients * sign
-        ends = coefficients * milp.lower[self.columns], coefficients * milp.upper[self.columns]
-        least, most = np.minimum(*ends), reduce_groups(np.add, np.maximum(*ends), offsets, 0)
         binds = np.isfinite(limits) & ~(most <= limits + _SLACK)
-        spare = np.where(binds, limits, np.inf) - reduce_groups(np.add, least, offsets, 0)
-        noise = _ROUND_OFF * reduce_groups(np.add, np.abs(least), offsets, 0)
+        spare, noise = np.where(binds, limits, np.inf) - least, _ROUND_OFF * magnitude
         spare += np.where(noise > _SLACK, noise, 0)
         self.is_infeasible |= bool((spare < -_INFEASIBLE_BY * np.maximum(1, np.abs(limits))).any())
         self.is_infeasible |= bool((limits == -np.inf).any())
-        terms = np.flatnonzero(np.maximum(spare, 0)[self.rows] < np.abs(ends[1] - ends[0]))
-        columns, coefficients, rows = self.columns[terms], coefficients[terms], self.rows[terms]
+        tight = np.flatnonzero(np.maximum(spare, 0) < self._widest)
+        places, terms = spans(offsets[tight].astype(np.int64), self.sizes[tight].astype(np.int64))
+        is_moved = np.maximum(spare[tight], 0)[places] < self._swings[terms]
+        terms, rows = terms[is_moved], tight[places[is_moved]]
+        columns, coefficients = self.columns[terms], self.coefficients[terms] * sign
         room = np.maximum(spare[rows], 0) / np.abs(coefficients)
         is_whole = milp.is_integer[columns]
         room = np.where(is_whole, np.floor(room + _INFEASIBLE_BY * np.maximum(1, room)), room)
         # A real is tightened only by a row of its own, or to a point: else two rows could shave it for ever.
-        is_alone = ~is_whole & (np.diff(offsets)[rows] == 1)
+        is_alone = ~is_whole & (self.sizes[rows] == 1)
         is_firm = is_whole | is_alone | (room == 0)
         bounds = np.where(coefficients > 0, milp.lower[columns] + room, milp.upper[columns] - room)
         bounds = np.where(is_alone, limits[rows] / coefficients, bounds)  # free of a far bound's round-off
@@ -84,9 +92,10 @@ class _Pass:
     def push_unopposed(self, is_pinned: Bools) -> None:
         """Moves each column to the bound that its cost favours, where no row minds."""
         milp, width = self.milp, len(self.lower)
-        (above, below), rising = (binds[self.rows] for binds in self.binds), self.coefficients > 0
-        minds_rise = np.bincount(self.columns[np.where(rising, above, below)], minlength=width) > 0
-        minds_fall = np.bincount(self.columns[np.where(rising, below, above)], minlength=width) > 0
+        (above, below), rising = (np.repeat(binds, self.sizes) for binds in self.binds), self.coefficients > 0
+        minds_rise, minds_fall = np.zeros((2, width), bool)
+        minds_rise[self.columns[np.where(rising, above, below)]] = True
+        minds_fall[self.columns[np.where(rising, below, above)]] = True
         falls = ~is_pinned & ~minds_fall & (milp.cost >= 0) & np.isfinite(self.lower)
         rises = ~is_pinned & ~minds_rise & (milp.cost <= 0) & np.isfinite(self.upper) & ~falls
         self.upper[falls], self.lower[rises] = self.lower[falls], self.upper[rises]

@@ -9,21 +9,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from uavdsl.arrays import Bools, Floats
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.ragged import reduce_groups
+from uavdsl.solve.highs import set_options, solve_with_highs
 from uavdsl.solve.incumbent import Incumbent
 from uavdsl.solve.methods.colours import Refiner, mixed
+from uavdsl.solve.methods.neighbourhoods import Neighbourhoods
 from uavdsl.solve.methods.networks import Problem, ProblemSolver
-from uavdsl.solve.milp import Control, Ending, Outcome, numbering
+from uavdsl.solve.milp import Control, Ending, Milp, Outcome, numbering
 from uavdsl.solve.presolve import solve_presolved
 
 NAME = "relaxed assignment"
 _LEAST_COLUMNS, _COLUMNS_PER_CHOICE = 1000, 10
 _MOST_ROWS_EACH = 4
+_PATIENCE = 30
+_LARGE_KERNEL = 100_000  # assigning columns
 _LEAST_KERNEL, _KERNEL_SECONDS = 10, 5.0
 
 
@@ -55,6 +60,25 @@ def _solve_merged(problem: Problem, solve: ProblemSolver, control: Control) -> O
     return outcome if outcome.x is None else replace(outcome, x=reduced.whole(outcome.x[place]))
 
 
+def _rounded_up(problem: Problem, kernel: Milp, choices: Ints, wanted: Bools, control: Control) -> Floats | None:
+    """A start where even a sample is too large to search: the wanted choices, and all that an LP then adds."""
+    sure = choices[wanted[choices]]
+    lp = replace(kernel, is_integer=np.zeros(len(wanted), bool), grain=0.0, floor=-math.inf).fixed(
+        sure, np.ones(len(sure))
+    )
+    # So many equal costs stall the simplex method.
+    by_interior_point = partial(solve_with_highs, prepare=partial(set_options, solver="ipm"))
+    if (x := solve_presolved(lp, replace(control, threads=1), solver=by_interior_point).x) is None:
+        return None
+    x[choices] = np.ceil(x[choices] - 1e-6)
+    is_split = problem.milp.is_integer & (np.abs(x - np.rint(x)) > 1e-6)
+    is_held = problem.milp.is_integer & ~is_split & (x > 0.5)
+    is_held[choices] = True
+    rest = replace(problem.milp, floor=-math.inf).fixed(is_held, np.rint(x[is_held]))
+    x = solve_presolved(rest, replace(control, threads=1)).x
+    return x if x is not None and problem.is_connected(x) else None
+
+
 def search(problem: Problem, is_assigning: Bools, best: Incumbent, solve: ProblemSolver) -> None:
     milp, control = problem.milp, best.control
     control.journal.ran(NAME)
@@ -82,6 +106,13 @@ def search(problem: Problem, is_assigning: Bools, best: Incumbent, solve: Proble
     size = 2 * max(_LEAST_KERNEL, int(wanted[choices].sum()))
     while 2 * size < len(spare) and not control.must_stop:
         kernel = replace(relaxed, floor=best.bound).fixed(spare[size:], np.zeros(len(spare) - size))
+        if size * is_assigning.sum() > _LARGE_KERNEL * len(choices):
+            if best.x is not None:
+                Neighbourhoods(problem, best, solve).improve(control, patience=_PATIENCE)
+                break
+            best.offer(_rounded_up(problem, kernel, choices, wanted, control))
+            size *= 2
+            continue
         assign(
             _solve_merged(
                 replace(problem, milp=kernel), solve, replace(control.within(_KERNEL_SECONDS), is_trial=True)

@@ -32,7 +32,9 @@ class CutLoop:
     def __init__(self, problem: Problem, best: Incumbent, repair: Callable[[Floats], None]) -> None:
         """`repair` is given each solution that is not connected, to make a connected one of it if it can."""
         self.problem, self.best, self.control, self.repair = problem, best, best.control, repair
-        self.separators = [Separator(network, problem.groups(network), lambda: best.control.must_stop) for network in problem.networks]
+        self.separators = [
+            Separator(network, problem.groups(network), lambda: best.control.must_stop) for network in problem.networks
+        ]
         self.relaxation = Relaxation(problem.milp, self.control, problem.nodes)
         self.relaxed: Relaxed | None = None
         self.control.journal.ran(NAME)

@@ -20,6 +20,7 @@ class Greedy:
             groups.astype(float),
             rows_as_bits(groups),
         )
+        self._own_groups: dict[int, list[int]] = {}
         self.roots = None if network.roots is None else bits(network.roots)
         # A last node stands for the base. No arc is free, since a graph search takes 0 for no arc.
         self._weights = costs + (1e-9 * costs.max(initial=0) or 1)
@@ -50,14 +51,19 @@ class Greedy:
         return self.network.graph.reach(nodes & -nodes if self.roots is None else self.roots, nodes)[0] == nodes
 
     def _without_spares(self, nodes: int) -> int:
-        while True:
+        before = None
+        while nodes != before:  # a node that only led to a spare one is spare in the next pass
+            before = nodes
             for node in sorted(each_bit(nodes), key=lambda node: -self.costs[node]):
                 rest = nodes ^ (1 << node)
-                if all(rest & group for group in self.group_bits) and self._is_connected(rest):
+                if all(rest & group for group in self._groups_of(node)) and self._is_connected(rest):
                     nodes = rest
-                    break
-            else:
-                return nodes
+        return nodes
+
+    def _groups_of(self, node: int) -> list[int]:
+        if node not in self._own_groups:
+            self._own_groups[node] = [group for group in self.group_bits if group >> node & 1]
+        return self._own_groups[node]
 
     def pruned(self, chosen: Bools) -> Bools:
         return self.network.graph.members(self._without_spares(bits(chosen)))
