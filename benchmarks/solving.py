@@ -118,7 +118,8 @@ def largest(options: argparse.Namespace) -> bool:
             ratios.append((seconds := plain.solving if plain.is_proven else options.cut_off) / own.solving)
             theirs = f"{'' if plain.is_proven else '>'}{seconds:.1f} s"
             print(
-                f"{scenario.label:<56}{own.process:5.1f} s whole{own.solving:6.2f} s solving{theirs:>10} plain{ratios[-1]:7.1f}x",
+                f"{scenario.label:<56}{own.process:5.1f} s whole{own.solving:6.2f} s solving"
+                f"{theirs:>10} plain{ratios[-1]:7.1f}x",
                 flush=True,
             )
     mean = statistics.geometric_mean(ratios)

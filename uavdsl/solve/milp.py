@@ -108,12 +108,17 @@ class Milp:
         """Some rows and some columns, in their order, with the promises that lie inside them. It has no offset."""
         numbers = numbering(rows, len(self.row_lower)), numbering(columns, len(self.cost))
         promises = tuple(kept for promise in self.promises if (kept := promise.renumbered(*numbers)))
-        by_row = (side[rows] for side in (self.row_lower, self.row_upper))
-        by_column = (each[columns] for each in (self.lower, self.upper, self.is_integer, self.cost))
         matrix = self.matrix if len(rows) == len(self.row_lower) else self.matrix[rows]
         return Milp(
-            matrix if len(columns) == len(self.cost) else matrix[:, columns], *by_row, *by_column, promises=promises
-        )  # type: ignore[misc,arg-type]
+            matrix if len(columns) == len(self.cost) else matrix[:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.lower[columns],
+            self.upper[columns],
+            self.is_integer[columns],
+            self.cost[columns],
+            promises=promises,
+        )
 
     def fixed(self, columns: Ints | Bools, values: Floats) -> Milp:
         lower, upper = self.lower.copy(), self.upper.copy()

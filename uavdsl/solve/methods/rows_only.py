@@ -84,7 +84,7 @@ class _Race:
         return not is_large
 
     def meet_demand(self, control: Control) -> None:
-        """A start for a problem with one large demand, such as a share to cover: get as much of it as there is to get."""
+        """A start for a problem with one large demand, such as a share to cover: maximise what meets it."""
         milp, rows = self.problem.milp, self.problem.covering_rows[0]
         demands = np.maximum(milp.row_lower[rows], -milp.row_upper[rows])
         if not len(rows) or demands.max() < _LARGE_DEMAND or self.best.x is not None:
