@@ -117,6 +117,14 @@ class Mover(_Record):
     """The id of a drone's site at each step, where it has one."""
 
 
+class Zone(_Record):
+    """One polygon on the map."""
+
+    id: str
+    rings: list[list[tuple[float, float]]]
+    """x and y in metres: the outline, then the holes. Each ring ends where it starts. Any margin is included."""
+
+
 class Plan(_Record):
     """What a solution means on the map, and what it promises."""
 
@@ -147,6 +155,10 @@ class Plan(_Record):
     share: float = 1
     covered: Literal["every step", "some step"] = "every step"
     linked: Literal["all", "serving", "none"] = "none"
+    no_fly: list[Zone] = []
+    """Where no drone may be, at any height."""
+    area: list[Zone] = []
+    """The ground that the plan is about. It promises nothing."""
 
 
 class Answer(_Record):
