@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from uavdsl.api import Problem, check_model, compile, compile_text
     from uavdsl.errors import ModelError
+    from uavdsl.export import export_plan
     from uavdsl.result import Result
 
-__all__ = ["ModelError", "Problem", "Result", "check_model", "compile", "compile_text"]
+__all__ = ["ModelError", "Problem", "Result", "check_model", "compile", "compile_text", "export_plan"]
 
 
 def __getattr__(name: str) -> object:
     """Loads each name on first use, so that `uavdsl check` starts without numpy or a solver."""
     if name not in __all__:
         raise AttributeError(f"module 'uavdsl' has no attribute {name!r}")
-    return getattr(
-        import_module({"ModelError": "uavdsl.errors", "Result": "uavdsl.result"}.get(name, "uavdsl.api")), name
-    )
+    modules = {"ModelError": "uavdsl.errors", "Result": "uavdsl.result", "export_plan": "uavdsl.export"}
+    return getattr(import_module(modules.get(name, "uavdsl.api")), name)

@@ -133,6 +133,12 @@ class Problem:
         seconds = self._seconds | {"solve": time.perf_counter() - started}
         return Result(**(self._description | fields), options=options.described(), seconds=seconds)
 
+    def check_exportable(self) -> None:
+        """Raises ModelError if no solution could be exported as missions: there is no `plan`, or no origin."""
+        from uavdsl.export.choice import ensure_flyable
+
+        ensure_flyable(self.describe(), bool(self._grounding.model.plan))
+
     def write(self, path: FilePath) -> None:
         """Writes the model as `.lp` or `.mps` with readable names, or as linopy's `.nc`."""
         from uavdsl.solve.writing import write_model

@@ -12,6 +12,7 @@ import click
 from uavdsl.check import check_model, setting
 from uavdsl.check.model import TableInput
 from uavdsl.check.symbols import Given
+from uavdsl.cli.exporting import check_export, export_solved, mission_options, run_export, take_mission_options
 from uavdsl.errors import Code, ModelError, counted, fault
 from uavdsl.output import ensure_writable
 
@@ -62,6 +63,8 @@ def check(models: Sequence[str], path: Sequence[Path]) -> None:
 @click.option("--pricing", metavar="path|milp", help="How a decomposition is priced.")
 @click.option("--columns-per-round", metavar="N", type=int, help="The most that one pricing adds. The default is 20.")
 @click.option("--plain", is_flag=True, help="Solve the rows as written, with no structure-aware method.")
+@click.option("--export", metavar="DIR", type=Path, help="Write missions and maps into this folder.")
+@mission_options
 @_path_option
 def compile_(
     model: str,
@@ -73,6 +76,7 @@ def compile_(
     write: Sequence[Path],
     big_m: bool,
     plain: bool,
+    export: Path | None,
     path: Sequence[Path],
     **options: Any,
 ) -> None:
@@ -88,14 +92,18 @@ def compile_(
     from uavdsl.solve.options import check_overrides
     from uavdsl.solve.writing import check_suffix
 
+    flying = take_mission_options(options)
     check_overrides(options)
     outputs = [*write, *([Path(json)] if json not in (None, "-") else [])]
+    check_export(export, solve, flying, outputs)
     for output in write:
         check_suffix(output)
     for output in outputs:
         ensure_writable(output)
     problem = Problem(checked, goal)
     _refuse_overwriting(outputs, problem.files)
+    if export:
+        problem.check_exportable()
     problem.linopy  # noqa: B018 - compiling ends in the linopy model
     printer, result = Printer(sys.stderr if json == "-" else sys.stdout), problem.describe()
     printer.size(result)
@@ -117,7 +125,27 @@ def compile_(
     finally:
         if solve:
             printer.answer(result)
+    if export:
+        export_solved(result, export, flying, json)
     sys.exit(INTERRUPTED if result.interrupted else _EXIT_CODES.get(result.status, 0))
+
+
+@app.command(name="export")
+@click.argument("result", type=Path)
+@click.argument("folder", metavar="[DIR]", type=Path, required=False)
+@click.option("--out", "--export", "out", metavar="DIR", type=Path, help="Another way to give DIR.")
+@mission_options
+def export_(result: Path, folder: Path | None, out: Path | None, **options: Any) -> None:
+    """Write missions and maps from a saved result, without solving again.
+
+    For plan.json, DIR is by default plan-missions beside it.
+    """
+    from uavdsl.result import Result
+
+    if folder and out and folder != out:
+        raise fault(Code.OPTION, "--out", "the folder is given twice", "remove one")
+    loaded = Result.load(result)
+    run_export(loaded, folder or out or result.with_name(f"{result.stem}-missions"), take_mission_options(options))
 
 
 def _folders(paths: Sequence[Path]) -> Sequence[Path]:
