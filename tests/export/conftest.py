@@ -1,0 +1,3 @@
+from interface.conftest import run, shop
+
+__all__ = ["run", "shop"]
