@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from uavdsl.arrays import Floats
+from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.export.globe import polygons_of
 from uavdsl.result import Zone
 
 Spot = tuple[float, float]
+Edges = tuple[Ints, Ints, Floats]  # the two ends of each, and its length
 
 # Metres between a detour and a zone: the first that leaves a way. The last lets a leg start on a zone's very edge.
 _CLEARANCES = (2.0, 0.5, 0.05, -0.002)
@@ -46,34 +47,40 @@ class _Obstacles:
         return points, back, ahead
 
     @cached_property
-    def _graph(self) -> Floats:
-        points, back, ahead = self._corners
-        offsets = points[None] - points[:, None]
-        is_tangent = _cross(offsets, back[:, None]) * _cross(offsets, ahead[:, None]) >= -1e-6
+    def _graph(self) -> Edges:
+        points = self._corners[0]
+        is_tangent = np.array([self._tangents(point) for point in points], bool).reshape(len(points), len(points))
         starts, ends = np.nonzero(np.triu(is_tangent & is_tangent.T, 1))
-        lengths = np.full((len(points), len(points)), np.inf)
-        lengths[starts, ends] = lengths[ends, starts] = self._lengths(points[starts], points[ends])
-        return lengths
+        return self._free(starts, ends, points[starts], points[ends])
 
-    def _lengths(self, starts: Floats, ends: Floats) -> Floats:
-        """Infinite where the line is blocked."""
-        pairs = np.stack(np.broadcast_arrays(starts, ends), 1)
-        is_blocked = shapely.intersects(self._solid, shapely.linestrings(pairs))
-        return np.where(is_blocked, np.inf, np.linalg.norm(pairs[:, 1] - pairs[:, 0], axis=1))
+    def _tangents(self, spot: Floats) -> Bools:
+        """Whether the line from a spot brushes past each corner, as that of a shortest way does."""
+        points, back, ahead = self._corners
+        return _cross(points - spot, back) * _cross(points - spot, ahead) >= -1e-6
+
+    def _free(self, starts: Ints, ends: Ints, here: Floats, there: Floats) -> Edges:
+        pairs = np.stack(np.broadcast_arrays(here, there), 1)
+        is_free = ~shapely.intersects(self._solid, shapely.linestrings(pairs))
+        return starts[is_free], ends[is_free], np.linalg.norm(here - there, axis=1)[is_free]
+
+    def _seen(self, node: int, spot: Spot) -> Edges:
+        ends = np.flatnonzero(self._tangents(np.array(spot)))
+        return self._free(np.full(len(ends), node), ends, np.array([spot]), self._corners[0][ends])
 
     def way(self, start: Spot, end: Spot) -> list[Spot] | None:
-        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+        from scipy.sparse import csr_matrix
+        from scipy.sparse.csgraph import dijkstra
 
         if shapely.intersects(self._solid, shapely.MultiPoint([start, end])):
             return None
         if not shapely.intersects(self._solid, shapely.LineString([start, end])):
             return []
         points = self._corners[0]
-        lengths = np.pad(self._graph, (0, 2), constant_values=np.inf)
         first, last = len(points), len(points) + 1
-        lengths[first, :first] = self._lengths(np.array([start]), points)
-        lengths[:first, last] = self._lengths(points, np.array([end]))
-        _, before = dijkstra(csgraph_from_dense(lengths, null_value=np.inf), indices=first, return_predecessors=True)
+        edges = zip(self._graph, self._seen(first, start), self._seen(last, end), strict=True)
+        starts, ends, lengths = map(np.concatenate, edges)
+        graph = csr_matrix((lengths, (starts, ends)), shape=(last + 1, last + 1))
+        _, before = dijkstra(graph, directed=False, indices=first, return_predecessors=True)
         corners, at = [], before[last]
         while 0 <= at < first:
             corners.append((float(points[at, 0]), float(points[at, 1])))

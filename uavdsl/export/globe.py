@@ -75,4 +75,5 @@ class Globe:
 
 
 def polygons_of(shape: shapely.Geometry) -> list[shapely.Polygon]:
-    return [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon) and not part.is_empty]
+    parts = shapely.get_parts(shapely.get_parts(shape))  # a collection may hold multipolygons
+    return [part for part in parts if isinstance(part, shapely.Polygon) and not part.is_empty]
