@@ -157,6 +157,8 @@ class Plan(_Record):
     linked: Literal["all", "serving", "none"] = "none"
     no_fly: list[Zone] = []
     """Where no drone may be, at any height."""
+    straight_legs: bool = False
+    """Whether the model chose the flights between sites, so that their straight lines keep out of `no_fly` too."""
     area: list[Zone] = []
     """The ground that the plan is about. It promises nothing."""
 

@@ -16,6 +16,9 @@ SAME_SITES = {
     "utf-8 mark": SITES.encode("utf-8-sig"),
     "utf-16": SITES.encode("utf-16"),
     "utf-16 big-endian": ("\ufeff" + SITES).encode("utf-16-be"),
+    "utf-16 with no mark": SITES.encode("utf-16-le"),
+    "windows-1252": SITES.encode("cp1252"),
+    "title": "My sites\n" + SITES,
     "crlf": SITES.replace("\n", "\r\n"),
     "cr": SITES.replace("\n", "\r"),
     "no last line feed": SITES.strip(),
@@ -82,7 +85,7 @@ def test_a_header_alone_is_an_empty_table(csv_table):
         ("a,yes\nb,no\n", "`yes` is a value", 1),
         ("id,x\na\n", "1 cell, but the header names 2", 2),
         ("id,x\na,1\nb,1,5\n", "3 cells", 3),
-        ("My sites\nid,x\na,1\n", "title", 2),
+        ("My sites\na,1\nb,2\n", "`1` is a value", 2),
         ("id,,y\na,1,2\n", "column 2 has values but no name", 1),
         ("id,x (m),x (ft)\n", "two columns are named `x`", 1),
         ("id,x\na,1\nid,x\nb,2\n", "repeats the header", 3),
@@ -99,8 +102,8 @@ def test_bad_layouts_are_refused(csv_table, refused, content, words, line):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (SITES.encode("cp1252"), "line 2 of"),
-        (SITES.encode("utf-16-le"), "no byte-order mark"),
+        (SITES.encode() + "é,1,2".encode("cp1252"), "line 4 of"),
+        (b"id\n\x81\n", "line 2 of"),
         (b"PK\x03\x04\x00", "not text"),
         ('{"type": "FeatureCollection"}', "JSON"),
     ],
@@ -113,7 +116,7 @@ def test_what_is_not_csv_text_is_unreadable(csv_table, refused, content, words):
 @pytest.mark.parametrize(
     ("name", "words"),
     [("absent.csv", "no file"), ("", "folder"), ("a\0.csv", "cannot be read")]
-    + [(f"a.{suffix}", "only CSV") for suffix in ("XLSX", "geojson", "kml", "gpx")],
+    + [(f"a.{suffix}", "is not read") for suffix in ("XLS", "ods", "shp")],
 )
 def test_bad_paths_are_unreadable(tmp_path, refused, name, words):
     with refused(Code.UNREADABLE, words):
@@ -125,7 +128,7 @@ def test_only_canonical_integers_are_int_labels(csv_table):
     assert csv_table("\n".join(["id", "7", "-3", "0", *texts])).labels(0) == [7, -3, 0, *texts]
 
 
-@pytest.mark.parametrize("cell", ["", "nan", "NA", "1_000", "１２", "12 m", '"1,5"', "1e999", "0x10", "--1"])
+@pytest.mark.parametrize("cell", ["", "nan", "NA", "1_000", "１２", "12 m", '"1,500"', "1e999", "0x10", "--1"])
 def test_bad_numbers_are_refused(csv_table, refused, cell):
     with refused(Code.TABLE_VALUE, "`x`", 3):
         csv_table(f"id,x\na,1\nb,{cell}\n").numbers(1, METRE)

@@ -57,6 +57,7 @@ class TableInput:
 
     asked_at: Span | str
     content: Path | object
+    options: tuple[tuple[str, Node], ...] = ()  # of `read`
 
 
 @record

@@ -10,17 +10,27 @@ from uavdsl.check.calls import argument_values
 from uavdsl.check.conversions import as_point, convert
 from uavdsl.check.environment import Environment
 from uavdsl.check.nodes import Apply, Node
-from uavdsl.check.types import POINT, REAL, REGION, Kind, Type
+from uavdsl.check.types import BOOL, POINT, REAL, REGION, Kind, Type
 from uavdsl.syntax import tree as ast
 from uavdsl.units import METRE, SECOND
 
 _LENGTH, _POINTS = types.number(METRE), types.set_of(POINT)
 _SPEED, _TRACKS = types.number(METRE.times(SECOND, -1)), types.set_of(types.TRACK)
 _WALKERS = {"area": REGION, "count": REAL, "steps": REAL, "interval": types.number(SECOND)}
+_WAY = {"area": REGION, "p": POINT, "q": POINT}
 
 SIGNATURES: dict[str, tuple[dict[str, Type], Type]] = {
     "bounding_box": ({"places": types.list_of(POINT), "margin": _LENGTH}, REGION),
     "box": ({"corner": POINT, "width": _LENGTH, "height": _LENGTH}, REGION),
+    "outline": ({"corners": types.list_of(POINT)}, REGION),
+    "disc": ({"centre": POINT, "radius": _LENGTH}, REGION),
+    "widen": ({"area": REGION, "margin": _LENGTH}, REGION),
+    "unite": ({"area": REGION, "other": REGION}, REGION),
+    "subtract": ({"area": REGION, "other": REGION}, REGION),
+    "region_holds": ({"area": REGION, "p": POINT}, BOOL),
+    "region_meets": (_WAY, BOOL),
+    "region_parts": (_WAY, BOOL),
+    "way_round": (_WAY, _LENGTH),
     "lattice": ({"area": REGION, "spacing": _LENGTH, "altitudes": types.list_of(_LENGTH)}, _POINTS),
     "scatter": ({"area": REGION, "count": REAL, "seed": REAL}, _POINTS),
     "scatter_in_clusters": (
@@ -38,7 +48,12 @@ SIGNATURES: dict[str, tuple[dict[str, Type], Type]] = {
 
 def _call(name: str, environment: Environment, call: ast.Call) -> Node:
     takes, gives = SIGNATURES[name]
-    arguments = [convert(value, takes[key]) for key, value in argument_values(environment, call, list(takes)).items()]
+    arguments = [
+        value.relabelled(value.span, REGION)
+        if takes[key] is REGION and value.type.kind is Kind.NONE
+        else convert(value, takes[key])
+        for key, value in argument_values(environment, call, list(takes)).items()
+    ]
     made = Apply(environment.at(call), gives, name, *arguments)
     made.needing_data(arguments, f"an argument of `{name}`", "generate from data, then choose among the results")
     return fresh_set(made) if gives.kind is Kind.SET else made

@@ -28,6 +28,8 @@ _PLAN: dict[str, tuple[Type, tuple[int, ...]]] = {
     "legs": (types.list_of(types.tuple_of((types.POINT, types.POINT))), (1,)),
     "targets": (types.list_of(types.POINT), (0,)),
     "base": (types.POINT, (0,)),
+    "no_fly": (types.REGION, (0,)),
+    "area": (types.REGION, (0,)),
     "beam": (types.number(RADIAN), (0,)),
     "sense_range": (types.number(METRE), (0,)),
     "comm_range": (types.number(METRE), (0,)),

@@ -6,8 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from uavdsl.check import types
+from uavdsl.check.calls import argument_values
 from uavdsl.check.comprehensions import bind_clauses, table_over
-from uavdsl.check.conversions import as_collection, as_data, as_point, match_keys, wrong_type
+from uavdsl.check.conversions import as_collection, as_data, as_point, convert, match_keys, wrong_type
 from uavdsl.check.declared_types import DeclaredType, checked_limits, declared_type, hold
 from uavdsl.check.environment import Environment, Family, Meaning, as_value
 from uavdsl.check.families import each_entry, keys_of
@@ -16,9 +17,17 @@ from uavdsl.check.nodes import Apply, Clause, Generator, IndexValue, Level, Node
 from uavdsl.check.types import Kind, Root, Type
 from uavdsl.errors import Code, Span, counted, fault
 from uavdsl.syntax import tree as ast
-from uavdsl.units import PLAIN
+from uavdsl.units import PLAIN, SECOND
 
 Given = ast.Assignment | TableInput
+
+_READ_OPTIONS = {
+    "layer": types.TEXT,
+    "feature": types.LABEL,
+    "interval": types.number(SECOND),
+    "start": types.number(SECOND),
+    "steps": types.REAL,
+}
 
 
 def _indexing(
@@ -131,11 +140,25 @@ def _inferred(declaration: ast.Typed, value: Node | None, span: Span) -> Declare
 def _table_of(environment: Environment, written: ast.Expr | None) -> TableInput | None:
     if not (isinstance(written, ast.Call) and written.function.text == "read" and not environment.find("read")):
         return None
-    file = written.arguments[0] if len(written.arguments) == 1 and not written.keywords else None
+    file = written.arguments[0] if len(written.arguments) == 1 else None
     if not isinstance(file, ast.String):
         raise fault(Code.ARGUMENTS, written.span, "`read` takes one file name in quotes", 'write `read("sites.csv")`')
     home = written.span.source.path
-    return TableInput(file.span, (home.parent if home else Path()) / file.value)
+    keywords = ast.Call(written.span, written.function, (), written.keywords)
+    options = argument_values(environment, keywords, list(_READ_OPTIONS), _READ_OPTIONS)
+    for name, value in options.items():
+        if name in ("start", "steps") and "interval" not in options:
+            raise fault(Code.ARGUMENTS, value.span, f"`{name}` needs an `interval`", "add one, like `interval = 30 s`")
+        if value.free:
+            raise fault(Code.ARGUMENTS, value.span, f"`{name}` depends on an index", "give one value")
+        if name == "feature":
+            kind = value.type.element if value.type.is_collection else value.type
+            if kind.kind not in (Kind.TEXT, Kind.NUMBER, Kind.LABEL):
+                raise wrong_type(value, "a name, a number or a list of them")
+        else:
+            value = convert(value, _READ_OPTIONS[name])
+        options[name] = as_data(value, f"the `{name}` of `read`")
+    return TableInput(file.span, (home.parent if home else Path()) / file.value, tuple(options.items()))
 
 
 def model_input(environment: Environment, declaration: ast.Typed, given: Given | None) -> Input:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +12,10 @@ Label = int | str
 Floats = NDArray[np.float64]
 
 NUMBER = re.compile(r"[+-]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d++)?|inf|infinity)", re.ASCII | re.IGNORECASE)
-DATE = re.compile(r"\d{4}-\d\d-\d\d")
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_INTEGERS = re.compile(rf"(?:(?:{_INTEGER.pattern})\n)*+")
 # Each finds a whole line that is a number with this decimal mark, and cannot be one with a thousands separator.
 _DECIMALS = {
     mark: re.compile(
@@ -43,6 +42,11 @@ def to_labels(texts: list[str]) -> list[Label]:
     if "\n" in "".join(texts):
         row = next(row for row, text in enumerate(texts) if "\n" in text)
         raise CellError(row, "runs over several lines", "keep a label on one line; look for a stray quote")
+    lines = "\n".join(texts) + "\n"
+    if _INTEGERS.fullmatch(lines):
+        return list(map(int, texts))
+    if not re.search(r"\n[-0-9]", "\n" + lines):
+        return list(texts)
     is_integer = _INTEGER.fullmatch
     return [int(text) if is_integer(text) else text for text in texts]
 
@@ -61,8 +65,10 @@ def proven_decimal_marks(columns: Iterable[list[str]]) -> set[str]:
 
 
 def to_numbers(texts: list[str], decimal_mark: str = ".") -> Floats:
-    plain = [text.replace(decimal_mark, ".").replace("−", "-") for text in texts]
-    joined = "".join(plain)
+    plain, joined = texts, "".join(texts)
+    if decimal_mark != "." or "−" in joined:
+        plain = [text.replace(decimal_mark, ".").replace("−", "-") for text in texts]
+        joined = "".join(plain)
     try:
         values = np.fromiter(map(float, plain), np.float64, len(plain))
         # `float` also takes `nan`, `1_000` and the digits of other scripts.
@@ -82,28 +88,7 @@ def _number_fix(text: str) -> str:
     if re.fullmatch(r"[+−-]?[\d.,'’\s]+", text):
         return "write it like `1234.5`, with a decimal point and no thousands separator"
     if "°" in text:
-        return "write decimal degrees with a sign, like `-0.1394`"
+        return "write the number alone; a unit goes in the header, like `beam (deg)`"
     if re.fullmatch(r"[+−-]?[\d.,]+\s*[A-Za-z][A-Za-z/]*", text):
         return "write the number alone; a unit goes in the header, like `alt (ft)`"
     return "write a number, like `12.5`"
-
-
-def to_elapsed_seconds(texts: list[str]) -> Floats:
-    """ISO timestamps as seconds since the earliest."""
-    moments: dict[str, datetime] = {}
-    for text in dict.fromkeys(texts):
-        try:
-            moments[text] = datetime.fromisoformat(text)
-        except ValueError:
-            raise CellError(
-                texts.index(text), "is not an ISO timestamp", "write it like `2025-06-01T14:30:00Z`"
-            ) from None
-        if (moments[text].tzinfo is None) != (moments[texts[0]].tzinfo is None):
-            raise CellError(
-                texts.index(text),
-                f"cannot be compared with {quoted(texts[0])}, as only one has a time zone",
-                "give every timestamp a time zone, or none",
-            )
-    earliest = min(moments.values())
-    elapsed = {text: (moment - earliest).total_seconds() for text, moment in moments.items()}
-    return np.array([elapsed[text] for text in texts], dtype=np.float64)

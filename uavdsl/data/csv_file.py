@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
 from functools import cached_property
-from pathlib import Path
 
 from uavdsl.data import cells
 from uavdsl.data.cells import CellError, Floats, quoted
-from uavdsl.data.csv_rows import Rows, rows_of
+from uavdsl.data.csv_rows import Rows
 from uavdsl.data.table import Naming, Table, split_header
-from uavdsl.errors import Code, ModelError, Source, Span, counted, fault
-from uavdsl.syntax.text_file import decode, read_bytes
+from uavdsl.errors import Code, ModelError, Span, counted, fault
 
-_OTHER_FORMATS = {".xlsx", ".xlsm", ".xls", ".ods", ".geojson", ".json", ".kml", ".kmz", ".gpx", ".shp", ".parquet"}
 _HEADER_FIRST = "start the file with one row of column names, like `id,x,y`"
 
 
 class CsvTable(Table):
-    def __init__(self, rows: Rows, digest: str) -> None:
+    def __init__(self, rows: Rows, notes: list[str], digest: str) -> None:
         self._rows, self._digest = rows, digest
-        (self._header_start, *self._starts), columns = _columns_of(rows)
+        (self._header_start, *self._starts), columns = rows.regular() or _columns_of(rows)
         # A column with no name and no values is only a spreadsheet's padding.
         self._positions = [position for position, column in enumerate(columns) if any(column)]
         headers = [columns[position][0] for position in self._positions]
@@ -31,6 +27,7 @@ class CsvTable(Table):
         if not headers[0]:
             headers[0], naming = _name_for_index(self._columns[0], headers)
         super().__init__(rows.source.name, rows.source.path, headers, len(self._starts), naming)
+        self.notes = notes
 
     @property
     def digest(self) -> str:
@@ -52,23 +49,24 @@ class CsvTable(Table):
         if "" in headers[1:]:
             column = headers.index("", 1)
             cause = f"column {self._positions[column] + 1} has values but no name"
-            raise self.header_fault(column, cause, "name it in the first row, with no title above")
-        for row, cell in enumerate(self._columns[0]):
+            raise self.header_fault(column, cause, "name it in the first row")
+        first = self._columns[0]
+        for row, cell in enumerate(first if headers[0] in first or "\ufeff" in self._rows.source.text else ()):
             if cell.lstrip("\ufeff") == headers[0] and [texts[row] for texts in self._columns[1:]] == headers[1:]:
                 raise fault(Code.TABLE_LAYOUT, self.place(row), "this row repeats the header", "remove it")
 
     def _written_numbers(self, column: int) -> Floats:
         texts = self.texts(column)
-        return cells.to_numbers(texts, "." if self._rows.delimiter == "," else self._decimal_mark(texts))
+        has_points = self._rows.delimiter == "," and "," not in "".join(texts)
+        return cells.to_numbers(texts, "." if has_points else self._decimal_mark(texts))
 
     def _decimal_mark(self, texts: list[str]) -> str:
         """The mark of one column. Where it could separate thousands, the rest of the file must settle that."""
-        first_rows = {mark: next((row for row, text in enumerate(texts) if mark in text), None) for mark in ".,"}
-        used = {
-            mark: row
-            for mark, row in first_rows.items()
-            if row is not None and re.fullmatch(r"[-+−\d.,eE]+", texts[row])
+        joined = "".join(texts)
+        first_rows = {
+            mark: next(row for row, text in enumerate(texts) if mark in text) for mark in ".," if mark in joined
         }
+        used = {mark: row for mark, row in first_rows.items() if re.fullmatch(r"[-+−\d.,eE]+", texts[row])}
         if len(used) == 2:
             fix = "use one decimal mark, and no thousands separator"
             raise CellError(max(used.values()), "mixes points and commas in one column", fix)
@@ -86,18 +84,6 @@ class CsvTable(Table):
     @cached_property
     def _proven_marks(self) -> set[str]:
         return cells.proven_decimal_marks(self._columns)
-
-
-def read_table(path: Path, asked_at: Span | str) -> Table:
-    """The CSV file at `path`. A file that cannot be opened as text is a fault at `asked_at`."""
-    if path.suffix.lower() in _OTHER_FORMATS:
-        cause = f"`{path}` is a `{path.suffix}` file, and only CSV is read"
-        raise fault(Code.UNREADABLE, asked_at, cause, "save or convert it as CSV")
-    content = read_bytes(path, asked_at)
-    source = Source(str(path), decode(content, path, asked_at, "save it as `CSV UTF-8`"), path)
-    if re.match(r'\s*(?:<[?!a-z]|\{\s*"|\[\s*[\[{])', source.text):
-        raise fault(Code.UNREADABLE, asked_at, f"`{path}` holds markup or JSON, not CSV", "save or convert it as CSV")
-    return CsvTable(rows_of(source), hashlib.sha256(content).hexdigest())
 
 
 def _columns_of(rows: Rows) -> tuple[list[int], list[list[str]]]:
@@ -128,7 +114,7 @@ def _ragged(rows: Rows, start: int, found: int, width: int, near_top: bool) -> M
     else:
         fix = "name every column, and quote text that has the delimiter"
     if found > width and near_top:
-        fix = f"remove any title above the header; {fix}"
+        fix = f"keep any title above the header in one cell; {fix}"
     cause = f"this row has {counted(found, 'cell')}, but the header names {counted(width, 'column')}"
     return fault(Code.TABLE_LAYOUT, rows.span(start), cause, fix)
 

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+
+import numpy as np
 
 from uavdsl.errors import Code, Source, Span, fault
-
-_SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\w\n".])"?[,; \t]*(?:\n|$)', re.IGNORECASE)
-_FIRST_LINE = re.compile(r'^(?=[^\n]*[^\s,;"])(?:"[^"]*+"|[^\n])++', re.MULTILINE)
 
 
 class Rows:
@@ -71,25 +69,22 @@ class Rows:
         last = self._row.match(self.source.text, start) or list(self._matches(start))[-1]
         return self.source.text[start : last.end()]
 
-
-def rows_of(source: Source) -> Rows:
-    """The rows, split at the delimiter that a `sep=` line states or that the header uses."""
-    if stated := _SEPARATOR_LINE.match(source.text):
-        return Rows(source, stated[1], stated.end())
-    header = _FIRST_LINE.search(source.text)
-    if not header:
-        return Rows(source, ";" if ";" in source.text else ",")
-    outside = re.sub(r'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]', "_", header[0])
-    # A tab beside another delimiter only lines the columns up.
-    outside = re.sub(r"(?<!\s)\s*+([,;])\s*+", r"\1", outside)
-    candidates = [Rows(source, delimiter) for delimiter in ",;\t" if delimiter in outside]
-    if len(candidates) > 1:
-        candidates = [rows for rows in candidates if len({len(row) for _, row in islice(rows, 20)}) == 1]
-        if len(candidates) != 1:
-            raise fault(
-                Code.TABLE_LAYOUT,
-                Span(source, header.start(), header.end()),
-                "the header has more than one kind of delimiter",
-                "use only commas, semicolons or tabs, or state one in a first line like `sep=;`",
-            )
-    return candidates[0] if candidates else Rows(source, ",")
+    def regular(self) -> tuple[list[int], list[list[str]]] | None:
+        """Each row's start and the trimmed columns, all at once, where no row is blank, quoted or of another width."""
+        text, delimiter = self.source.text[self.start :].rstrip("\n") + "\n", self.delimiter
+        if '"' in text:
+            return None
+        encoding, kind = ("ascii", "u1") if text.isascii() else ("utf-32-le", "<u4")
+        letters = np.frombuffer(text.encode(encoding), kind)
+        marks = np.flatnonzero((letters == ord(delimiter)) | (letters == ord("\n")))
+        ends = np.flatnonzero(letters[marks] == ord("\n"))
+        width = int(ends[0]) + 1
+        if (np.diff(ends) != width).any():
+            return None
+        cells = text[:-1].replace("\n", delimiter).split(delimiter)
+        if not text.isascii() or any(space in text for space in " \t\v\f" if space != delimiter):
+            cells = list(map(str.strip, cells))
+        columns = [cells[position::width] for position in range(width)]
+        if not (columns[-1][0] and all(columns[0][1:])):
+            return None
+        return [self.start, *(marks[ends[:-1]] + self.start + 1).tolist()], columns

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from uavdsl.arrays import Bools, Floats, Ints
+from uavdsl.arrays import Floats, Ints
+from uavdsl.data.regions import OutlineError, Region, grown, polygon_of
 
 MOST_POINTS = 20_000_000
 _MOST_DRAWS = 1000
@@ -19,24 +20,6 @@ _MOST_DRAWS = 1000
 class ArgumentError(Exception):
     def __init__(self, argument: str, cause: str, fix: str) -> None:
         self.argument, self.cause, self.fix = argument, cause, fix
-
-
-@dataclass(frozen=True)
-class Region:
-    west: float
-    south: float
-    east: float
-    north: float
-
-    @property
-    def corners(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        return (self.west, self.south), (self.east, self.north)
-
-    def holds(self, xy: Floats) -> Bools:
-        return np.asarray(((xy >= self.corners[0]) & (xy <= self.corners[1])).all(axis=1))
-
-    def __str__(self) -> str:
-        return f"the region from ({self.west:g} m, {self.south:g} m) to ({self.east:g} m, {self.north:g} m)"
 
 
 @dataclass(frozen=True)
@@ -83,6 +66,37 @@ def box(corner: Floats, width: float, height: float) -> Region:
     return Region(west, south, east, north)
 
 
+def outline(corners: Floats) -> Region:
+    try:
+        return Region.of([("1", polygon_of([corners.reshape(-1, 3)[:, :2]]))])
+    except OutlineError as error:
+        near = " near ({:g} m, {:g} m)".format(*error.at) if error.at else ""
+        cause = f"this polygon {error.problem}{near}"
+        raise ArgumentError("corners", cause, "list its corners in order round the edge") from None
+
+
+def disc(centre: Floats, radius: float) -> Region:
+    import shapely
+
+    return Region.of([("1", grown(shapely.Point(centre[:2]), _length("radius", radius)))])
+
+
+def widen(area: Region, margin: float) -> Region:
+    return area.widened(_length("margin", margin, may_be_zero=True))
+
+
+def unite(area: Region, other: Region) -> Region:
+    parts = enumerate(area.polygons + other.polygons, 1)
+    return Region.of([(str(number) if name.isdigit() else name, part) for number, (name, part) in parts])
+
+
+def subtract(area: Region, other: Region) -> Region:
+    left = [(name, rest) for name, part in area.polygons if not (rest := part.difference(other.shape)).is_empty]
+    if not left:
+        raise ArgumentError("other", f"nothing is left of {area}", "take less away")
+    return Region.of(left)
+
+
 def lattice(area: Region, spacing: float, altitudes: Floats) -> Floats:
     _length("spacing", spacing)
     ends = [(area.west, area.east), (area.south, area.north)]
@@ -97,19 +111,34 @@ def lattice(area: Region, spacing: float, altitudes: Floats) -> Floats:
         (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * spacing
         for (low, high), count in zip(ends, counts, strict=True)
     ]
-    return np.stack(np.meshgrid(*axes, altitudes, indexing="ij"), axis=-1).reshape(-1, 3)
+    points = np.stack(np.meshgrid(*axes, altitudes, indexing="ij"), axis=-1).reshape(-1, 3)
+    if area.parts and len(points):
+        points = points[area.holds(points[:, :2])]
+        if not len(points):
+            raise ArgumentError("spacing", f"no point of this grid is inside {area}", "narrow the spacing")
+    return points
 
 
 def _uniform(area: Region, random: np.random.RandomState, count: int) -> Floats:
-    return random.uniform(*area.corners, (count, 2))
+    if not area.parts:
+        return random.uniform(*area.corners, (count, 2))
+    xy = np.empty((0, 2))
+    for _ in range(_MOST_DRAWS):
+        drawn = random.uniform(*area.corners, (max(count, 1000), 2))
+        xy = np.concatenate([xy, drawn[area.holds(drawn)]])
+        if len(xy) >= count:
+            return xy[:count]
+    raise ArgumentError("area", f"{area} fills too little of its bounds to draw from", "draw from each part alone")
 
 
-def _redrawn_inside(area: Region, draw: Callable[[Ints], Floats], count: int, argument: str) -> Floats:
-    """Draws a point for each row, and again for the rows whose points fell outside."""
+def _redrawn_inside(
+    area: Region, draw: Callable[[Ints], Floats], count: int, argument: str, starts: Floats | None = None
+) -> Floats:
+    """Draws a point for each row, and again for the rows whose points, or whose ways from `starts`, fell outside."""
     xy, rows = np.empty((count, 2)), np.arange(count)
     for _ in range(_MOST_DRAWS):
         xy[rows] = draw(rows)
-        rows = rows[~area.holds(xy[rows])]
+        rows = rows[~(area.holds(xy[rows]) if starts is None else area.holds_ways(starts[rows], xy[rows]))]
         if not len(rows):
             return xy
     raise ArgumentError(argument, f"with this `{argument}`, points keep falling outside {area}", "give a smaller one")
@@ -177,7 +206,7 @@ def walk_at_random(area: Region, count: float, steps: float, interval: float, sp
         return before[rows] + speed * interval * np.column_stack([np.cos(heading), np.sin(heading)])
 
     for step in range(1, xy.shape[1]):
-        xy[:, step] = _redrawn_inside(area, partial(stride, xy[:, step - 1]), len(xy), "speed")
+        xy[:, step] = _redrawn_inside(area, partial(stride, xy[:, step - 1]), len(xy), "speed", xy[:, step - 1])
     return tracks
 
 
@@ -202,7 +231,9 @@ def walk_to_waypoints(
     for step in range(1, xy.shape[1]):
         here = xy[:, step - 1]
         sets_out = (here == goals).all(axis=1) & (left > 0)
-        goals[sets_out] = _uniform(area, random, int(sets_out.sum()))
+        goals[sets_out] = _redrawn_inside(
+            area, lambda rows: _uniform(area, random, len(rows)), int(sets_out.sum()), "area", here[sets_out]
+        )
         speeds[sets_out] = random.uniform(min_speed, max_speed, int(sets_out.sum()))
         left -= sets_out
         distances = np.linalg.norm(goals - here, axis=1)
@@ -219,6 +250,11 @@ GENERATORS: dict[str, Callable[..., Any]] = {
     for each in (
         bounding_box,
         box,
+        outline,
+        disc,
+        widen,
+        unite,
+        subtract,
         lattice,
         scatter,
         scatter_in_clusters,

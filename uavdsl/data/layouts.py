@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uavdsl.data.cells import Floats, Label, quoted
+from uavdsl.data.resampling import Sampling, resampled
 from uavdsl.data.table import Naming, Table
 from uavdsl.errors import Code, ModelError, counted, fault, listing
 from uavdsl.units import METRE
@@ -53,7 +54,7 @@ def read_members(table: Table) -> Members:
         return Members(list(range(1, len(table) + 1)), set())
     ids = table.labels(column)
     first_rows: dict[Label, int] = {}
-    for row, label in enumerate(ids):
+    for row, label in enumerate(ids if len(set(ids)) < len(ids) else ()):
         if first_rows.setdefault(label, row) != row:
             cause = f"id {quoted(label)} is repeated; it is first at {_row_name(table, first_rows[label])}"
             raise fault(Code.REPEATED, table.place(row, column), cause, "give each row its own id")
@@ -74,7 +75,7 @@ def _check_rows_may_be_numbered(table: Table) -> None:
 
 def _row_name(table: Table, row: int) -> str:
     place = table.place(row)
-    return f"row {row + 1}" if isinstance(place, str) else f"line {place.line}"
+    return place.removeprefix(f"{table.name}, ") if isinstance(place, str) else f"line {place.line}"
 
 
 def read_points(table: Table) -> PointTable:
@@ -83,9 +84,11 @@ def read_points(table: Table) -> PointTable:
     return PointTable(members.ids, geographic, coordinates, used | members.used)
 
 
-def read_tracks(table: Table) -> TrackTable:
+def read_tracks(table: Table, sampling: Sampling | None = None) -> TrackTable:
     """Members come in the order of their first rows, and steps in the order of time."""
     id_column, time_column = table.find("id"), table.find("t")
+    if time_column is None:
+        time_column = _axis_column(table, ("time", "timestamp", "datetime"))
     if id_column is None or time_column is None:
         raise _no_column(table, "id" if id_column is None else "t", "give tracks `id`, `t` and the columns of points")
     geographic, positions, used = _read_coordinates(table)
@@ -98,16 +101,25 @@ def read_tracks(table: Table) -> TrackTable:
     order = np.argsort(slots, kind="stable")
 
     repeats = np.flatnonzero(np.diff(slots[order]) == 0)
+    if sampling:  # a receiver may log one fix twice
+        repeats = repeats[(positions[order[repeats]] != positions[order[repeats + 1]]).any(axis=1)]
     if repeats.size:
         first, again = order[repeats[0] : repeats[0] + 2].tolist()
         member, time = quoted(ids[members[again]]), quoted(table.texts(time_column)[again])
         cause = f"{member} is repeated at time {time}; it is first at {_row_name(table, first)}"
         raise fault(Code.REPEATED, table.place(again), cause, "keep one row for each member and time")
+    if sampling and ids:
+        rows = np.split(order, np.cumsum(np.bincount(members))[:-1])
+        if geographic:  # so that a track crosses the antimeridian the short way
+            positions[:, 1] -= 360 * np.round((positions[:, 1] - positions[0, 1]) / 360)
+        times, coordinates = resampled(table, ids, rows, seconds, positions, sampling)
+        return TrackTable(ids, geographic, times - times[0], coordinates, used | {id_column, time_column})
     if len(table) < len(ids) * len(times):
         absent = int(np.argmax(np.bincount(members) < len(times)))
         row = int(step_rows[np.setdiff1d(np.arange(len(times)), steps[members == absent])[0]])
         cause = f"{quoted(ids[absent])} has no row at time {quoted(table.texts(time_column)[row])}"
-        raise fault(Code.TABLE_LAYOUT, table.place(row, time_column), cause, "give every member a row at every time")
+        fix = 'give every member a row at every time, or resample them: `read("file", interval = 30 s)`'
+        raise fault(Code.TABLE_LAYOUT, table.place(row, time_column), cause, fix)
 
     coordinates = positions[order].reshape(len(ids), len(times), 3)
     return TrackTable(ids, geographic, times - times[:1], coordinates, used | {id_column, time_column})
@@ -152,7 +164,7 @@ def _read_coordinates(table: Table) -> tuple[bool, Floats, set[int]]:
     geographic, columns = _axis_columns(table)
     coordinates = np.zeros((len(table), 3))
     for axis, column in enumerate(columns):
-        values = table.degrees(column) if geographic and axis < 2 else table.numbers(column, METRE)
+        values = table.degrees(column, ("NS", "EW")[axis]) if geographic and axis < 2 else table.numbers(column, METRE)
         coordinates[:, axis] = _finite(table, column, values, Code.COORDINATES)
     if geographic:
         for axis, (kind, limit) in enumerate((("latitude", 90), ("longitude", 180))):

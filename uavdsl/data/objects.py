@@ -49,7 +49,11 @@ class ObjectTable(Table):
         return self.name
 
     def _cells(self, column: int) -> list[str]:
-        texts: list[Any] = [_text(value) for value in self._arrays[column].tolist()]
+        values = self._arrays[column].tolist()
+        kinds = set(map(type, values))
+        if kinds in ({str}, {int}):
+            return list(map(str.strip if str in kinds else str, values))
+        texts: list[Any] = list(map(_text, values))
         if None in texts:
             row = texts.index(None)
             problem = f"is a `{type(self._arrays[column][row]).__name__}`, not a number or a label"

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from uavdsl.data import cells
+from uavdsl.data import angles, cells, dates
 from uavdsl.data.cells import CellError, Floats, Label, quoted
 from uavdsl.errors import Code, ModelError, Span, fault, listing
 from uavdsl.units import SECOND, UNITS, Unit, UnknownUnitError, parse_unit, unit_suggestion
@@ -21,7 +21,7 @@ _UNIT_SUFFIX = re.compile(r"(?:\(([^()]*)\)|\[([^\[\]]*)\])$")
 _FULL_WIDTH_BRACKETS = str.maketrans("（）［］", "()[]")
 # The years 2000 to 2099, as a spreadsheet counts days.
 _SPREADSHEET_DAYS = (36526, 73051)
-_DEGREE_SPELLINGS = {"°", "degree", "degrees", "degrees_north", "degrees_east"}
+_DEGREE_SPELLINGS = {"°", "degree", "degrees", "degrees_north", "degrees_east", "DMS", "dms", "DD", "WGS84"}
 
 
 class Naming(Enum):
@@ -60,6 +60,7 @@ class Table(ABC):
         self.headers = [split_header(header)[0] for header in headers]
         self._units = [split_header(header)[1] for header in headers]
         self._length = length
+        self.notes: list[str] = []  # how it was read, where the user might not expect that
         seen: set[str] = set()
         for column, header in enumerate(self.headers):
             if header in seen:
@@ -102,7 +103,7 @@ class Table(ABC):
     def texts(self, column: int) -> list[str]:
         with self._reading(column):
             texts = self._cells(column)
-        if "" in texts:
+        if not all(texts):
             raise fault(
                 Code.TABLE_VALUE,
                 self.place(texts.index(""), column),
@@ -123,22 +124,31 @@ class Table(ABC):
         """The column in SI. It is written in its header's unit, else in `unit`."""
         return self._scaled(column, self._written_unit(column, unit).scale)
 
-    def degrees(self, column: int) -> Floats:
+    def degrees(self, column: int, hemispheres: str = "NSEW") -> Floats:
         """A column of angles, with no rounding on a trip through radians."""
         degree = UNITS["deg"]
-        return self._scaled(column, self._written_unit(column, degree).scale / degree.scale)
+        scale = self._written_unit(column, degree).scale / degree.scale
+        try:
+            return self._scaled(column, scale)
+        except ModelError:
+            if scale != 1 or not angles.are_sexagesimal(self.texts(column)):
+                raise
+        with self._reading(column):
+            return angles.to_degrees(self.texts(column), hemispheres)
 
     def seconds(self, column: int) -> Floats:
         """A column of durations, or of timestamps counted from the earliest."""
         texts = self.texts(column)
         with self._reading(column):
-            if texts and cells.DATE.match(texts[0]):
-                return cells.to_elapsed_seconds(texts)
+            if texts and dates.is_timestamp(texts[0]):
+                return dates.to_elapsed_seconds(texts, self._units[column])
             if texts and re.search(r"\d[:/]\d|\d\.\d+\.\d", texts[0]):
-                raise CellError(0, "is not seconds or an ISO timestamp", "write `90`, or `2025-06-01T14:30:00Z`")
+                raise CellError(0, "is not seconds or a timestamp with a date", "write `90`, or `2025-06-01T14:30:00Z`")
             seconds = self.numbers(column, SECOND)
             if not self._units[column] and _look_like_spreadsheet_dates(seconds):
                 raise CellError(0, "looks like a spreadsheet's date", "state the unit: `t (day)` or `t (s)`")
+            if not self._units[column] and texts and 1e11 < seconds.min() < np.inf:
+                raise CellError(0, "looks like milliseconds since 1970", "state the unit: `t (ms)` or `t (s)`")
         return seconds
 
     def _written_numbers(self, column: int) -> Floats:

@@ -37,7 +37,10 @@ class Geography:
                 f"the point at latitude {lat:g}, longitude {lon:g} is {distances.max() / 1000:,.0f} km from the centre"
                 f" of the map at {self.frame.lat:g}, {self.frame.lon:g}"
             )
-            raise fault(Code.COORDINATES, place, cause, "check that latitude and longitude are not swapped")
+            fix = f"keep within {_FARTHEST / 1000:g} km, and check that latitude and longitude are not swapped"
+            if abs(lon) <= 90 and np.hypot(*self.frame.to_local([lon, lat, 0])[:2]) <= _FARTHEST:
+                fix = "latitude and longitude look swapped, here or in the input that the map is centred on"
+            raise fault(Code.COORDINATES, place, cause, fix)
         return xyz
 
     def _refuse_mixture(self, place: Span | str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from uavdsl.arrays import Floats
 from uavdsl.check.natives import SIGNATURES
 from uavdsl.check.nodes import Apply, Node
 from uavdsl.check.types import Kind
+from uavdsl.data.detours import are_parted, flight_lengths
 from uavdsl.data.generators import GENERATORS, ArgumentError, Tracks
+from uavdsl.data.regions import Region
 from uavdsl.errors import Code
 from uavdsl.ground.evaluator import Evaluator, Operator
 from uavdsl.ground.frames import Frame
@@ -132,13 +135,34 @@ def _generated(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     return concatenate(results, labels)
 
 
+_OF_REGIONS: dict[str, Callable[..., Any]] = {
+    "region_holds": lambda region, points: Region.holds(region, points[:, :2]),
+    "region_meets": lambda region, starts, ends: Region.meets(region, starts[:, :2], ends[:, :2]),
+    "region_parts": are_parted,
+    "way_round": flight_lengths,
+}
+
+
+def _of_region(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
+    """All the rows that share a region are answered at once."""
+    area, *ends = node.arguments
+    regions, points = evaluator.array(area, frame), [evaluator.points(end, frame).xyz for end in ends]
+    answers = np.empty(frame.size, bool if node.type.kind is Kind.BOOL else float)
+    identities = np.fromiter(map(id, regions), np.int64, frame.size)
+    for identity in np.unique(identities):
+        rows = np.flatnonzero(identities == identity)
+        answers[rows] = _OF_REGIONS[node.operator](regions[rows[0]], *(xyz[rows] for xyz in points))
+    return answers
+
+
 OPERATORS: dict[object, Operator] = {
     **{(Apply, name): _point for name in ("point", "metric_point")},
     **{(Apply, name): _axis for name in "xyz"},
     **{(Apply, name): _edge for name in ("west", "east", "south", "north")},
     **{(Apply, name): _distance for name in ("dist", "ground_dist")},
     **{(Apply, name): _at_step for name in ("at", "time")},
-    **{(Apply, name): _generated for name in SIGNATURES},
+    **{(Apply, name): _generated for name in GENERATORS},
+    **{(Apply, name): _of_region for name in _OF_REGIONS},
     (Apply, "latlon"): _latlon,
     (Apply, "named_point"): _named_point,
     (Apply, "numbered"): _numbered,

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,11 @@ from uavdsl.arrays import Floats, Ints
 from uavdsl.check.model import Input, Symbol
 from uavdsl.check.nodes import Generator, Node, Reference, clause_parts
 from uavdsl.check.types import Kind
-from uavdsl.data import Table
+from uavdsl.data import Label, Table
+from uavdsl.data.features import Shape
+from uavdsl.data.map_table import MapTable
+from uavdsl.data.outlines import read_region
+from uavdsl.data.resampling import Sampling
 from uavdsl.errors import Code, counted, fault, listing, suggestion
 from uavdsl.ground.evaluator import Evaluator
 from uavdsl.ground.frames import Frame
@@ -21,6 +27,13 @@ from uavdsl.ground.sets import from_parents
 from uavdsl.ground.values import Places, Points, Sets, Value, empty, joined, key_columns, take
 from uavdsl.ground.wording import members_of
 from uavdsl.units import PLAIN
+
+_SHAPES: dict[Kind, tuple[Shape, ...]] = {Kind.TRACK: ("line", "point"), Kind.REGION: ("polygon",)}
+_SAMPLING: dict[str, tuple[Callable[[float], bool], str]] = {
+    "interval": (lambda seconds: seconds > 0, "a finite time above 0 s"),
+    "start": (lambda seconds: seconds >= 0, "a finite time of at least 0 s"),
+    "steps": (lambda count: count >= 1 and count.is_integer(), "a whole number of at least 1"),
+}
 
 
 class TableReader:
@@ -42,14 +55,64 @@ class TableReader:
             return None if column is None else self._values(table, used, column, np.arange(len(table)))
         if symbol not in tables:
             if isinstance(content := symbol.table.content, Path):
-                table = data.read_table(content, symbol.table.asked_at)
+                layer, features = self._labels_of("layer"), self._labels_of("feature")
+                shapes = _SHAPES.get(self._held, ("point",))
+                table = data.read_table(
+                    content, symbol.table.asked_at, shapes, str(layer[0]) if layer else None, features
+                )
             else:
                 table = data.table_from(content, symbol.name)
             tables[symbol] = table, set()
         table, used = tables[symbol]
+        value = self._own(table, used, frame)
+        if table.notes:
+            self.evaluator.data.approximations[f"{table.name}, as {symbol.name}"] = "; ".join(table.notes)
+        return value
+
+    def _own(self, table: Table, used: set[int], frame: Frame) -> Value:
+        symbol = self.symbol
+        if "interval" in self._options and self._held is not Kind.TRACK:
+            cause = f"`{symbol.name}` does not hold tracks, so there is nothing to resample"
+            raise fault(Code.ARGUMENTS, self._options["interval"].span, cause, "leave `interval` out")
         if symbol.type.kind is Kind.SET:
             return Sets.single(self._members(table, used))
+        if symbol.type.kind is Kind.REGION and not symbol.domain.indices:
+            used.update(range(len(table.headers)))
+            return np.array([read_region(table, partial(self._located, table))], object)
         return self._param(table, used, frame)
+
+    @property
+    def _held(self) -> Kind:
+        kind = self.symbol.type
+        return kind.element.kind if kind.is_collection else kind.kind
+
+    @property
+    def _options(self) -> dict[str, Node]:
+        return dict(self.symbol.table.options if self.symbol.table else ())
+
+    def _labels_of(self, option: str) -> list[Label] | None:
+        if option not in self._options:
+            return None
+        value = self.evaluator.value(self._options[option], Frame.unit())
+        keys = key_columns(value.expand()[1] if isinstance(value, Sets) else value, self.labels)[0]
+        return [label if isinstance(label, int) else str(label) for label in map(self.labels.label, keys.tolist())]
+
+    def _sampling(self, table: Table) -> Sampling | None:
+        nodes = {name: node for name, node in self._options.items() if name in _SAMPLING}
+        if not nodes:
+            if isinstance(table, MapTable) and len(table) and table.owners[0].shape == "line":
+                cause = "tracks from a map have their own times, and need an interval between steps"
+                fix = (
+                    f'give `{self.symbol.name}` as `read("{table.path}", interval = 30 s)`, in the model or with --set'
+                )
+                raise fault(Code.ARGUMENTS, table.name, cause, fix)
+            return None
+        given = {name: float(self.evaluator.floats(node, Frame.unit())[0]) for name, node in nodes.items()}
+        for name, number in given.items():
+            is_allowed, wanted = _SAMPLING[name]
+            if not (math.isfinite(number) and is_allowed(number)):
+                raise fault(Code.REQUIREMENT, nodes[name].span, f"`{name}` is {number:g}", f"give {wanted}")
+        return Sampling(given["interval"], given.get("start"), int(given["steps"]) if "steps" in given else None)
 
     def _located(self, table: Table, is_geographic: bool, coordinates: Floats) -> Floats:
         geography = self.evaluator.data.geography
@@ -62,7 +125,11 @@ class TableReader:
     def _members(self, table: Table, used: set[int]) -> Value:
         element, parents = self.symbol.type.element, self.symbol.parents
         if not parents and element.kind in (Kind.POINT, Kind.TRACK):
-            read = data.read_points(table) if element.kind is Kind.POINT else data.read_tracks(table)
+            read = (
+                data.read_points(table)
+                if element.kind is Kind.POINT
+                else data.read_tracks(table, self._sampling(table))
+            )
             used |= read.used
             xyz = self._located(table, read.geographic, read.coordinates)
             return Points.of(Places(self.labels.keys(read.ids), xyz, self.labels, getattr(read, "times", None)))

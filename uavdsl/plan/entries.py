@@ -10,6 +10,7 @@ import numpy as np
 
 from uavdsl.arrays import Floats
 from uavdsl.check.model import Symbol
+from uavdsl.data.regions import rings_of
 from uavdsl.errors import Code, ModelError, counted, fault, listing
 from uavdsl.ground.definitions import symbol_members
 from uavdsl.ground.evaluator import Evaluator
@@ -17,7 +18,7 @@ from uavdsl.ground.values import Maybe, Places, Points, Sets, Value, parts_of, t
 from uavdsl.labels import Label
 from uavdsl.plan.recheck import SLACK
 from uavdsl.plan.routes import Stop, along_legs, least_movement, routes_from
-from uavdsl.result import Mover, Plan, Position
+from uavdsl.result import Mover, Plan, Position, Zone
 
 _CHOICES = {"covered": ("every step", "some step"), "linked": ("all", "serving", "none")}
 _UNLIMITED = ("sense_range", "serve_range", "comm_range", "move_range", "max_speed", "capacity", "fleet", "altitude")
@@ -68,6 +69,16 @@ class _Entries:
                     found[name] = round(math.degrees(number), 10) if name == "beam" else number
         return {"linked": "all" if "comm_range" in found else "none"} | found
 
+    def zones(self, name: str) -> list[Zone]:
+        value = self.value(name)
+        if not isinstance(value, np.ndarray):
+            return []
+        if not all(polygon.area for _, polygon in value[0].polygons):
+            raise _fault(self.symbols[name], f"the plan's `{name}` has no area", "give it a width and a height")
+        return [
+            Zone(id=label, rings=[ring.tolist() for ring in rings_of(polygon)]) for label, polygon in value[0].polygons
+        ]
+
     def ids(self, points: Points) -> Sequence[str | None]:
         ids = points.places.ids
         return [None] * len(points) if ids is None else list(map(str, self.evaluator.labels.decode(ids[points.rows])))
@@ -91,7 +102,10 @@ def _positions(xyz: Floats) -> list[Position]:
 
 def check_entries(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> None:
     """Refuses, before any solving, what the data alone shows to be wrong."""
-    _Entries(evaluator, {name: symbol for name, symbol in symbols.items() if not symbol.level}).promises()
+    entries = _Entries(evaluator, {name: symbol for name, symbol in symbols.items() if not symbol.level})
+    entries.promises()
+    for name in ("no_fly", "area"):
+        entries.zones(name)
 
 
 def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
@@ -135,6 +149,10 @@ def make_plan(evaluator: Evaluator, symbols: Mapping[str, Symbol]) -> Plan:
         ],
         base=None if base is None else _positions(base)[0],
         base_latlon=None if base is None else (entries.latlon(_positions(base)) or [None])[0],
+        no_fly=entries.zones("no_fly"),
+        straight_legs=len(members.names) == 2
+        or ("legs" in symbols and bool(steps) and entries.value("legs") is not None),
+        area=entries.zones("area"),
         **promises,
     )
 

@@ -12,6 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
 from uavdsl.arrays import Bools, Floats
+from uavdsl.data.detours import flight_lengths
+from uavdsl.data.regions import Region
 from uavdsl.result import Finding, Label, Plan
 
 SLACK = 1e-3  # metres
@@ -34,6 +36,18 @@ def _distances(these: Floats, those: Floats, axes: int) -> Floats:
     return np.sqrt(sum((these[:, None, axis] - those[None, :, axis]) ** 2 for axis in range(axes)))
 
 
+def _zones(plan: Plan) -> list[tuple[str, Region]]:
+    """The no-fly zones, less the slack."""
+    if not plan.no_fly:
+        return []
+    from shapely import Polygon
+
+    cores = [
+        (zone.id, Polygon(zone.rings[0], zone.rings[1:]).buffer(-SLACK, join_style="mitre")) for zone in plan.no_fly
+    ]
+    return [(name, Region.of([(name, core)])) for name, core in cores if not core.is_empty]
+
+
 class _Recheck:
     def __init__(self, plan: Plan) -> None:
         self.plan, steps = plan, len(plan.steps)
@@ -42,6 +56,7 @@ class _Recheck:
         self.drones = np.array(tracks, float).reshape(len(tracks), steps, 3)
         self.is_aloft = ~np.isnan(self.drones[:, :, 0])
         self.targets = np.array([target.track for target in plan.targets], float)
+        self.zones = _zones(plan)
 
     def findings(self) -> Iterator[Finding]:
         plan, serving = self.plan, self.is_aloft.copy()
@@ -50,6 +65,7 @@ class _Recheck:
             yield _finding("fleet", [], f"{flying} drones fly, but the fleet has {plan.fleet:g}")
         for step in range(len(plan.steps)):
             yield from self._shared_sites(step)
+            yield from self._trespasses(step)
             yield from self._moves(step)
             if plan.linked != "none" and plan.comm_range is not None:
                 serving[:, step] = self._online(step, plan.comm_range)
@@ -67,6 +83,18 @@ class _Recheck:
             if count > 1 and site and position != plan.base:
                 yield _finding("drones", [site, label], f"{count} drones share site {site} at step {label}")
 
+    def _trespasses(self, step: int) -> Iterator[Finding]:
+        plan, label, xy = self.plan, self.plan.steps[step], self.drones[:, :, :2]
+        for name, zone in self.zones:
+            for number in np.flatnonzero(self.is_aloft[:, step]):
+                here, drone = xy[[number], step], plan.drones[number].id
+                has_leg = plan.straight_legs and step and self.is_aloft[number, step - 1]
+                if zone.holds(here)[0]:
+                    yield _finding("no_fly", [drone, label], f"drone {drone} is in no-fly zone {name} at step {label}")
+                elif has_leg and zone.meets(xy[[number], step - 1], here)[0]:
+                    message = f"drone {drone} crosses no-fly zone {name} into step {label}"
+                    yield _finding("no_fly", [drone, label], message)
+
     def _moves(self, step: int) -> Iterator[Finding]:
         plan, label = self.plan, self.plan.steps[step]
         if not step:
@@ -81,6 +109,11 @@ class _Recheck:
                 np.where(np.isnan(ends), plan.base[: self.axes], ends) if entry == "max_speed" and plan.base else ends
             )
             lengths = np.linalg.norm(legs[:, 1] - legs[:, 0], axis=1)
+            if self.zones:  # a flight whose straight line is blocked goes round
+                flown = np.flatnonzero(~np.isnan(lengths))
+                starts, goals = np.pad(legs[flown], ((0, 0), (0, 0), (0, 3 - self.axes))).swapaxes(0, 1)
+                whole = Region.of([part for _, zone in self.zones for part in zone.parts])
+                lengths[flown] = flight_lengths(whole, starts, goals)
             for number in np.flatnonzero(lengths > limit + SLACK):
                 name, length = plan.drones[number].id, lengths[number]
                 excess = _metres(length - limit)

@@ -1,0 +1,94 @@
+"""Text, XML and zip archives, opened within limits."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from uavdsl.errors import Code, Span, fault
+from uavdsl.syntax.text_file import decode
+
+MOST_UNPACKED = 500_000_000  # bytes
+MOST_MEMBERS = 10_000
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+
+
+def text_of(content: bytes, path: Path, asked_at: Span | str) -> tuple[str, list[str]]:
+    """The text, and a note where it is in Windows-1252. UTF-8 with a damaged byte is not taken for that."""
+    notes = []
+    if not content.isascii() and not content.startswith(_MARKS):
+        start = content[:200]
+        if start[1::2].count(0) > len(start) // 4 or start[::2].count(0) > len(start) // 4:
+            content = _marked(content)
+        elif content.decode("utf-8", "ignore").isascii():
+            with suppress(UnicodeDecodeError):
+                content, notes = content.decode("cp1252").encode(), ["it is not UTF-8, and is read as Windows-1252"]
+    elif content.isascii() and content[:4].count(0) == 2:
+        content = _marked(content)
+    return decode(content, path, asked_at, "save it as UTF-8"), notes
+
+
+def _marked(utf16: bytes) -> bytes:
+    """Digits and delimiters have a zero byte, which shows the byte order."""
+    is_little = utf16[1::2].count(0) > utf16[::2].count(0)
+    return (codecs.BOM_UTF16_LE if is_little else codecs.BOM_UTF16_BE) + utf16
+
+
+class _PrologEndError(Exception):
+    pass
+
+
+def refuse_entities(stream: IO[bytes], name: str) -> None:
+    """Entities are declared in a document type, which no map or workbook needs."""
+
+    def declared(*_: object) -> None:
+        cause = "it has a `<!DOCTYPE`, and XML entities are not read"
+        raise fault(Code.UNREADABLE, f"{name}:{parser.CurrentLineNumber}", cause, "remove it, or export the file again")
+
+    def started(*_: object) -> None:
+        raise _PrologEndError
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = declared, started
+    with suppress(_PrologEndError, expat.ExpatError):  # what is not XML is refused where it is parsed
+        parser.ParseFile(stream)
+
+
+def xml_root(content: bytes, name: str) -> ElementTree.Element:
+    if re.match(rb"(?:\xef\xbb\xbf)?\s+<\?xml", content):
+        content = content[content.index(b"<") :]
+    try:
+        refuse_entities(io.BytesIO(content), name)
+        return ElementTree.fromstring(content)
+    except (ElementTree.ParseError, ValueError, LookupError) as error:
+        raise fault(Code.UNREADABLE, name, f"it is not well-formed XML: {error}", "export it again, as UTF-8") from None
+
+
+@contextmanager
+def archive(content: bytes, name: str) -> Iterator[zipfile.ZipFile]:
+    """Nothing is unpacked to disk, and `zipfile` reads no more of a member than its stated size."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as opened:
+            members = opened.infolist()
+            size = sum(member.file_size for member in members)
+            if size > MOST_UNPACKED or len(members) > MOST_MEMBERS:
+                cause = (
+                    f"it unpacks to {size / 1e6:,.0f} MB in {len(members):,} files,"
+                    f" and the limit is {MOST_UNPACKED / 1e6:,.0f} MB in {MOST_MEMBERS:,}"
+                )
+                raise fault(Code.TOO_LARGE, name, cause, "save only the part that is needed")
+            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+                raise zipfile.BadZipFile("its compression is not Deflate")
+            yield opened
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        cause = f"it is not an archive that can be read: {error}"
+        raise fault(Code.UNREADABLE, name, cause, "save it again, with no password") from None
