@@ -103,6 +103,7 @@ def test_bad_layouts_are_refused(csv_table, refused, content, words, line):
     ("content", "words"),
     [
         (SITES.encode() + "é,1,2".encode("cp1252"), "line 4 of"),
+        ("id\nМост\n".encode("cp1251"), "line 2 of"),
         (b"id\n\x81\n", "line 2 of"),
         (b"PK\x03\x04\x00", "not text"),
         ('{"type": "FeatureCollection"}', "JSON"),

@@ -92,6 +92,7 @@ def test_no_tracks(csv_table):
         (["a,01/02/2025 10:00"], Code.TABLE_VALUE, "ISO"),
         (["a,2025-06-01", "a,2025-13-01"], Code.TABLE_VALUE, "ISO"),
         (["a,2025-06-01T10:00Z", "a,2025-06-01T11:00"], Code.TABLE_VALUE, "time zone"),
+        (["a,45809.6041", "a,45811.6048"], Code.TABLE_VALUE, "`t (day)`"),
         (["a,45809.6041", "a,45809.6048"], Code.TABLE_VALUE, "`t (day)`"),
     ],
 )

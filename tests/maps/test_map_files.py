@@ -74,6 +74,7 @@ POINTS = {
         crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32756"}},
     ),
     "a.kml": kml(PLACEMARKS),
+    "gbk.kml": ('<?xml version="1.0" encoding="GBK"?>' + kml("<name>地图</name>" + PLACEMARKS)).encode("gbk"),
     "a.kmz": zipped({"doc.kml": kml(PLACEMARKS), "icon.png": "-"}),
     "a.gpx": gpx(
         "".join(f'<wpt lat="{y}" lon="{x}"><ele>9</ele><name>{n}</name></wpt>' for n, (x, y) in PLACES.items())
@@ -125,6 +126,17 @@ def test_layers_features_and_properties(write, solved, refused):
     }.items():
         with refused(words):
             solved(model + f'P = read("a.kml", {options})\n')
+
+
+def test_features_are_numbered_where_a_name_is_missing(write):
+    path = write(
+        "a.geojson", geojson(("Point", [0, 0], {"name": "a"}), ("MultiPoint", [[0, 1], [1, 1]], {"name": None}))
+    )
+    table = read_table(path, "--data")
+    assert (read_points(table).ids, "numbered" in table.notes[0]) == ([1, "2.1", "2.2"], True)
+    assert read_points(read_table(path, "--data", features=[2])).ids == ["2.1", "2.2"]
+    path = write("b.geojson", geojson(("Point", [0, 0], {"name": "a"}), ("Point", [0, 1], {})))
+    assert read_points(read_table(path, "--data")).ids == [1, 2]
 
 
 def test_steps_lie_within_every_track(write, solved, refused):

@@ -20,6 +20,7 @@ SAVED = {
     **{name: CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
     **{f"delimiter {mark!r}": CLEAN.replace(",", mark) for mark in (";", "\t", " ", "   ")},
     **{name: CLEAN.replace("lon", name) for name in ("lng", "long", "Longitude")},
+    "accents apart": CLEAN.replace("é", "e\u0301"),
     "sep line": "sep=|\n" + CLEAN.replace(",", "|"),
     "decimal commas": COMMAS,
     "decimal commas and spaces": COMMAS.replace(";", " "),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -43,6 +44,8 @@ def to_labels(texts: list[str]) -> list[Label]:
         row = next(row for row, text in enumerate(texts) if "\n" in text)
         raise CellError(row, "runs over several lines", "keep a label on one line; look for a stray quote")
     lines = "\n".join(texts) + "\n"
+    if not unicodedata.is_normalized("NFC", lines):  # macOS stores an accent apart from its letter
+        texts = [unicodedata.normalize("NFC", text) for text in texts]
     if _INTEGERS.fullmatch(lines):
         return list(map(int, texts))
     if not re.search(r"\n[-0-9]", "\n" + lines):

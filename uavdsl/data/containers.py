@@ -20,16 +20,20 @@ from uavdsl.syntax.text_file import decode
 MOST_UNPACKED = 500_000_000  # bytes
 MOST_MEMBERS = 10_000
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_PLAIN = bytes([*b"\t\n", *range(32, 127)])
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")  # Western words do not have four accents in a row
 
 
 def text_of(content: bytes, path: Path, asked_at: Span | str) -> tuple[str, list[str]]:
-    """The text, and a note where it is in Windows-1252. UTF-8 with a damaged byte is not taken for that."""
+    """The text, and a note where it is in Windows-1252. Damaged UTF-8 and other scripts are not taken for that."""
+    if content.isascii() and not content.translate(None, _PLAIN):
+        return content.decode(), []
     notes = []
     if not content.isascii() and not content.startswith(_MARKS):
         start = content[:200]
         if start[1::2].count(0) > len(start) // 4 or start[::2].count(0) > len(start) // 4:
             content = _marked(content)
-        elif content.decode("utf-8", "ignore").isascii():
+        elif content.decode("utf-8", "ignore").isascii() and not _OTHER_SCRIPT.search(content):
             with suppress(UnicodeDecodeError):
                 content, notes = content.decode("cp1252").encode(), ["it is not UTF-8, and is read as Windows-1252"]
     elif content.isascii() and content[:4].count(0) == 2:
@@ -67,6 +71,9 @@ def xml_root(content: bytes, name: str) -> ElementTree.Element:
     if re.match(rb"(?:\xef\xbb\xbf)?\s+<\?xml", content):
         content = content[content.index(b"<") :]
     try:
+        stated = re.match(rb"""<\?xml[^>]*encoding=["']([\w-]+)["'][^>]*>""", content)
+        if stated and not stated[1].lower().startswith(b"utf"):  # expat knows few encodings
+            content = content[stated.end() :].decode(stated[1].decode()).encode()
         refuse_entities(io.BytesIO(content), name)
         return ElementTree.fromstring(content)
     except (ElementTree.ParseError, ValueError, LookupError) as error:

@@ -73,7 +73,7 @@ def _points(source: Map, features: list[Feature]) -> tuple[list[Feature], dict[s
     return features, columns
 
 
-def _ids(source: Map, features: list[Feature], names: Sequence[Any]) -> Any:
+def _ids(source: Map, features: list[Feature], names: Sequence[Any]) -> list[Any]:
     """The names where they tell the features apart, else their numbers. The parts of one are `name.1`, `name.2`."""
     numbers = [each.number for each in features]
     count, distinct = len(set(numbers)), set(map(str, names))
@@ -82,7 +82,7 @@ def _ids(source: Map, features: list[Feature], names: Sequence[Any]) -> Any:
             source.notes.append("its features do not each have a name of their own, so they are numbered")
         names = numbers
     if count == len(features):
-        return np.array(numbers) if names is numbers else names
+        return list(names)
     sizes, seen, ids = Counter(numbers), Counter[int](), []
     for name, number in zip(names, numbers, strict=True):
         seen[number] += 1

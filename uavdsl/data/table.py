@@ -45,9 +45,11 @@ def split_header(header: str) -> tuple[str, str]:
 
 
 def _look_like_spreadsheet_dates(times: Floats) -> bool:
-    """Taken as seconds, they would make a whole mission last less than one."""
+    """Taken as seconds, they would make a whole mission last less than one, or be finer than any clock."""
     first, last = _SPREADSHEET_DAYS
-    return bool(times.size and first <= times.min() < times.max() < min(last, times.min() + 1))
+    if not (times.size and first <= times.min() < times.max() < last):
+        return False
+    return bool(np.ptp(times) < 1 or (np.abs(times - times.round(3)) > 1e-9).any())
 
 
 class Table(ABC):
