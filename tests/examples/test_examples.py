@@ -12,6 +12,7 @@ import uavdsl
 
 ROOT = Path(__file__).parents[2]
 OPTIMA = {
+    "search_area/search_area": {"drones": 4},
     "earthquake/earthquake": {"drones": 4, "ceiling": 88.62985},
     "festival/festival": {"drones": 3},
     "festival/survive_loss": {"drones": 5},
