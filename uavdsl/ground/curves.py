@@ -68,7 +68,7 @@ def _polygon_norm(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
     known = reduce(np.hypot, [evaluator.floats(side, frame) for side in sides if not side.level], np.zeros(frame.size))
     if not node.level:
         return known
-    evaluator.data.approximations[str(node.span)] = (
+    evaluator.data.remarks[str(node.span)] = (
         f"`{node.span.text}` is up to {accuracy:.2%} longer than the true norm"
     )
     forms = [evaluator.form(side, frame) for side in sides if side.level]
@@ -90,7 +90,7 @@ def _tangent(evaluator: Evaluator, node: Tangent, frame: Frame) -> Value:
     for row in np.flatnonzero(~is_smooth)[:1]:
         cause = f"`{body.span.text}` has a corner or a jump at the point of the tangent"
         raise evaluator.fail(Code.UNDEFINED, around.span, frame, row, cause, "choose another point")
-    evaluator.data.approximations[str(node.span)] = f"`{body.span.text}` is replaced by its tangent"
+    evaluator.data.remarks[str(node.span)] = f"`{body.span.text}` is replaced by its tangent"
     return defined(evaluator, node, frame, (evaluator.numbers(decision, frame) - point) * slope + value)
 
 

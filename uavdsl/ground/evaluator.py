@@ -69,7 +69,7 @@ class Data:
     geography: Geography = field(default_factory=Geography)
     memory: Memory = field(default_factory=Memory)
     tables: dict[Symbol, tuple[Table, set[int]]] = field(default_factory=dict)  # with the columns that were used
-    approximations: dict[str, str] = field(default_factory=dict)
+    remarks: dict[str, str] = field(default_factory=dict)  # by place: approximations, and how a file was read
 
 
 class Evaluator:

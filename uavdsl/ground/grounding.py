@@ -194,4 +194,4 @@ class Grounding:
                 notes.append(
                     f"{table.name}: no input reads the {'column' if len(unused) == 1 else 'columns'} {listing(unused)}"
                 )
-        return notes + [f"{place}: {text}" for place, text in self.data.approximations.items()]
+        return notes + [f"{place}: {text}" for place, text in self.data.remarks.items()]

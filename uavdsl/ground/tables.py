@@ -66,7 +66,7 @@ class TableReader:
         table, used = tables[symbol]
         value = self._own(table, used, frame)
         if table.notes:
-            self.evaluator.data.approximations[f"{table.name}, as {symbol.name}"] = "; ".join(table.notes)
+            self.evaluator.data.remarks[f"{table.name}, as {symbol.name}"] = "; ".join(table.notes)
         return value
 
     def _own(self, table: Table, used: set[int], frame: Frame) -> Value:
