@@ -13,3 +13,11 @@ def module_names(package: str) -> list[str]:
     """The dotted names of a bundled package's modules, without the package's own."""
     folder = PACKAGES[package]
     return sorted(".".join(file.relative_to(folder).with_suffix("").parts) for file in folder.rglob("*.uav"))
+
+
+def bundled_home(name: str) -> str | None:
+    """The module of the library that declares a block or a function."""
+    for file in sorted(PACKAGES["std"].glob("*.uav")):
+        if any(f"\n{keyword} {name}(" in file.read_text(encoding="utf-8") for keyword in ("def", "block")):
+            return f"std.{file.stem}"
+    return None

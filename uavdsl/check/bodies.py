@@ -268,7 +268,7 @@ def _instances(body: Body, span: Span) -> Meaning:
         if domain.is_product
         else [Over(span, domain_type(domain), "set", key, domain.clauses)]
     )
-    return Family(scope.name, tuple(axes), instance)
+    return Family(scope.name, tuple(axes), instance, is_of_instances=True)
 
 
 def check_unused(home: Environment, block: ast.Block, scratch: Model) -> None:

@@ -29,7 +29,10 @@ def match_arguments(
         given[name] = keyword.value
     if missing := [name for name in names if name not in given and name not in optional]:
         cause = f"`{callee}` needs {listing(missing)}"
-        raise fault(Code.ARGUMENTS, environment.at(call), cause, f"add `{missing[0]} = ...`")
+        fix = f"add `{missing[0]} = ...`"
+        if call.arguments and names[0] in optional:
+            fix = f"name the arguments: without names, they went to {listing(names[: len(call.arguments)])}"
+        raise fault(Code.ARGUMENTS, environment.at(call), cause, fix)
     return {name: given[name] for name in names if name in given}
 
 

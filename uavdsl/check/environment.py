@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Generic, TypeVar
 
+from uavdsl.bundled import bundled_home
 from uavdsl.check.model import Scope
 from uavdsl.check.nodes import Index, Node
 from uavdsl.check.types import Type
@@ -29,6 +30,7 @@ class Family:
     name: str
     axes: tuple[Node, ...]  # the sets whose product it is indexed by; a relation counts for several indices
     at: Callable[[tuple[Node, ...], Span], Meaning]
+    is_of_instances: bool = False
 
     @property
     def key_types(self) -> list[Type]:
@@ -202,6 +204,8 @@ class Environment:
         if name.span.source.path is None and not is_called:
             otherwise = f'if it is a text, put it in quotes: "{name.text}"'
         fix = f"write `{_HABITS[name.text]}`" if name.text in _HABITS else suggestion(name.text, known, otherwise)
+        if is_called and (module := bundled_home(name.text)):
+            fix = f"import it in the model's file: `from {module} import {name.text}`"
         raise fault(Code.UNKNOWN_NAME, self.at(name), f"nothing is called `{name.text}`", fix)
 
     def bind(self, name: ast.Name, meaning: Meaning) -> None:
@@ -228,7 +232,10 @@ def as_value(meaning: Meaning, span: Span) -> Node:
     if isinstance(meaning, Family):
         axes = ", ".join(axis.span.text for axis in meaning.axes)
         cause = f"`{span.text}` is indexed by {axes}, and has no index here"
-        raise fault(Code.INDEX_COUNT, span, cause, f"pick one member in brackets, or write `sum({span.text})`")
+        fix = f"pick one member in brackets, or write `sum({span.text})`"
+        raise fault(
+            Code.INDEX_COUNT, span, cause, f"pick one, as in `{span.text}[i].part`" if meaning.is_of_instances else fix
+        )
     fixes = {Instance: f"pick a part, as in `{span.text}.name`", Function: "call it", Block: "put it in a `use`"}
     fix = fixes.get(type(meaning), "name the expression with `let`")
     raise fault(Code.TYPE, span, f"`{span.text}` is {describe(meaning)}, not a value", fix)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from uavdsl.check.calls import match_arguments
-from uavdsl.check.declared_types import DeclaredType, declared_type, hold
+from uavdsl.check.declared_types import DeclaredType, checked_limits, declared_type, hold
 from uavdsl.check.environment import Environment, Function, Meaning, as_value, unknowable
-from uavdsl.check.nodes import HostCall, Node
-from uavdsl.check.types import Kind
+from uavdsl.check.nodes import Apply, HostCall, Literal, Node
+from uavdsl.check.types import TEXT, Kind
 from uavdsl.errors import Code, fault
 from uavdsl.syntax import tree as ast
 
@@ -31,6 +31,9 @@ def function(home: Environment, declaration: ast.Function) -> Function:
             if formal.type:
                 value = as_value(meaning, caller.at(given[key]) if key in given else span)
                 meaning = meanings[key] = hold(value, _stated(inner, formal.type), key)
+            if formal.limits:
+                value = as_value(meaning, caller.at(given[key]) if key in given else span)
+                meaning = meanings[key] = _limited(inner, formal, value)
             inner.bind(formal.name, meaning)
         host = caller.checker.host_functions.get(name) if home is home.checker.model_environment else None
         if host or declaration.body is None:
@@ -41,6 +44,16 @@ def function(home: Environment, declaration: ast.Function) -> Function:
         return result
 
     return Function(name, call)
+
+
+def _limited(inner: Environment, formal: ast.Typed, value: Node) -> Node:
+    """The argument, held to its limits wherever it is data. A decision has its own bounds."""
+    if value.level or (isinstance(value, Literal) and value.value is None):
+        return value
+    for operator, bound in checked_limits(inner, formal.limits, value.type):
+        words = (Literal(value.span, TEXT, word) for word in (formal.name.text, operator))
+        value = Apply(value.span, value.type, "limited", value, bound, *words)
+    return value
 
 
 def _host_call(inner: Environment, declaration: ast.Function, host: object, meanings: dict[str, Meaning]) -> Node:

@@ -50,6 +50,8 @@ class Files:
             fix = f"write `.{dotted}` for a file beside this one, or add its folder with --path"
             for bundled in PACKAGES:
                 fix = f"did you mean `{bundled}.{dotted}`?" if dotted in module_names(bundled) else fix
+        if dotted.endswith(".uav"):
+            fix = f"write `{name.text.removesuffix('.uav')}`, without `.uav`"
         for path, shown in candidates:
             if os.path.isfile(path):
                 return self._read(path, shown, name.span)

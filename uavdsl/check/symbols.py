@@ -166,6 +166,8 @@ def model_input(environment: Environment, declaration: ast.Typed, given: Given |
     inner, domain = data_domain(environment, declaration.indexing)
 
     def valued(scope: Environment, written: ast.Expr, indexing: tuple[ast.Clause, ...] = ()) -> Node:
+        if isinstance(written, ast.Name) and written.span.source.path is None and _is_text(declaration):
+            written = ast.String(written.span, written.text)  # a shell strips the quotes, and Python has none
         meaning = table_over(scope, written.span, indexing, written) if indexing else scope.meaning(written)
         if isinstance(meaning, Family) and declaration.keyword == "set":
             return _named_points(meaning, written.span)
@@ -198,6 +200,10 @@ def model_input(environment: Environment, declaration: ast.Typed, given: Given |
     if is_root and not (root and root.strict and root.members is not value):  # else its default is a subset
         _make_root(result, strict=True)
     return result
+
+
+def _is_text(declaration: ast.Typed) -> bool:
+    return declaration.type.span.text == "text" if declaration.type else isinstance(declaration.default, ast.String)
 
 
 def _has_nameless_points(value: Node) -> bool:

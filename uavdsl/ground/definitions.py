@@ -6,11 +6,11 @@ import numpy as np
 
 from uavdsl.arrays import Bools
 from uavdsl.check.model import Input, Symbol, Variable
-from uavdsl.check.nodes import Node
+from uavdsl.check.nodes import Apply, Literal, Node
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, fault
 from uavdsl.ground.conditions import difference
-from uavdsl.ground.evaluator import Evaluator
+from uavdsl.ground.evaluator import Evaluator, Operator
 from uavdsl.ground.frames import Frame
 from uavdsl.ground.tables import TableReader, index_set_of
 from uavdsl.ground.values import Maybe, Value, key_columns, take
@@ -89,12 +89,31 @@ def _hold_to_limits(
     if not frame.size:
         return
     for operator, bound in symbol.limits:
-        if operator == "in":
-            holds = evaluator.sets(bound, frame).find(evaluator.labels, key_columns(value, evaluator.labels)) >= 0
-        else:
-            gap = difference(np.asarray(value, float), evaluator.floats(bound, frame))
-            holds = {">=": gap >= 0, "<=": gap <= 0, ">": gap > 0, "<": gap < 0}[operator]
-        demand(holds, _LIMIT_WORDS[operator], bound)
+        demand(_meets(evaluator, frame, value, operator, bound), _LIMIT_WORDS[operator], bound)
     if symbol.whole:
         numbers = np.asarray(value, float)
         demand(difference(numbers, np.rint(numbers), 1e-12) == 0, "a whole number")
+
+
+def _meets(evaluator: Evaluator, frame: Frame, value: Value, operator: str, bound: Node) -> Bools:
+    if operator == "in":
+        return evaluator.sets(bound, frame).find(evaluator.labels, key_columns(value, evaluator.labels)) >= 0
+    gap = difference(np.asarray(value, float), evaluator.floats(bound, frame))
+    return {">=": gap >= 0, "<=": gap <= 0, ">": gap > 0, "<": gap < 0}[operator]
+
+
+def _limited(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
+    """An argument of a `def`, held to one of its limits."""
+    argument, bound, *words = node.arguments
+    name, operator = (str(word.value) for word in words if isinstance(word, Literal))
+    value = evaluator.value(argument, frame)
+    for row in np.flatnonzero(~_meets(evaluator, frame, value, operator, bound))[:1]:
+        wanted = f"{_LIMIT_WORDS[operator]} {show(evaluator, evaluator.value(bound, frame), bound.type, row)}"
+        cause = f"`{name}` is {show(evaluator, value, argument.type, row)}, but must be {wanted}"
+        raise evaluator.fail(
+            Code.REQUIREMENT, argument.span, frame, row, cause, f"give a value that {bound.span} allows"
+        )
+    return value
+
+
+OPERATORS: dict[object, Operator] = {(Apply, "limited"): _limited}

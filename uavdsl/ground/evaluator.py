@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uavdsl.arrays import Bools, Floats, Ints
-from uavdsl.check.model import Domain, Scope, Symbol
+from uavdsl.check.model import Domain, Input, Scope, Symbol
 from uavdsl.check.nodes import Apply, DomainOf, Index, IndexValue, Inside, Literal, Node, Over, Reference
 from uavdsl.data import Table
 from uavdsl.errors import Code, ModelError, Span, fault
@@ -125,7 +125,7 @@ class Evaluator:
         if not isinstance(value, Maybe):
             return value
         for row in np.flatnonzero(value.where < 0)[:1]:
-            fix = f"give it a value, or test `{node.span.text} != none` first"
+            fix = _why_none(node) or f"give it a value, or test `{node.span.text} != none` first"
             raise self.fail(Code.ABSENT, node.span, frame, row, f"`{node.span.text}` is `none`", fix)
         return take(value.present, value.where)
 
@@ -282,6 +282,20 @@ class Evaluator:
 
     def _lacks(self, members: Node, key: int) -> bool:
         return not members.free and self.sets(members, self._unit).find(self.labels, [np.array([key])])[0] < 0
+
+
+def _why_none(node: Node) -> str:
+    """The documentation of the `let` that the value comes from, through any arguments."""
+    while isinstance(node, Reference) or (isinstance(node, Apply) and node.operator == "restrict"):
+        if isinstance(node, Apply):
+            node = node.arguments[0]
+        elif isinstance(node.symbol, Input) or node.symbol.value is None:
+            break
+        elif node.symbol.doc:
+            return f"see `{node.symbol.name}`: {' '.join(node.symbol.doc.split())}"
+        else:
+            node = node.symbol.value
+    return ""
 
 
 def _is_costly(node: Node) -> bool:

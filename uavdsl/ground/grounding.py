@@ -14,9 +14,8 @@ from uavdsl.check.model import Claim, Figure, Model, Scope, Structure, Symbol
 from uavdsl.check.nodes import Node
 from uavdsl.check.types import Kind
 from uavdsl.errors import Code, Diagnostic, ModelError, Span, counted, fault, listing
-from uavdsl.ground import arithmetic, conditions, curves, geometry, sets
+from uavdsl.ground import arithmetic, conditions, curves, definitions, geometry, sets
 from uavdsl.ground.claims import Claimant
-from uavdsl.ground.definitions import define
 from uavdsl.ground.evaluator import Data, Evaluator
 from uavdsl.ground.frames import Frame
 from uavdsl.ground.joins import join
@@ -29,6 +28,7 @@ from uavdsl.linearize.affine import Affine
 from uavdsl.linearize.program import ColumnBlock, Origin
 
 _OPERATORS = arithmetic.OPERATORS | conditions.OPERATORS | curves.OPERATORS | geometry.OPERATORS | sets.OPERATORS
+_OPERATORS |= definitions.OPERATORS
 _MOST_BREACHES = 100
 _T = TypeVar("_T")
 
@@ -45,7 +45,7 @@ class Breach:
 
 class Grounding:
     def __init__(self, model: Model) -> None:
-        self.model, self.data = model, Data(_OPERATORS, define)
+        self.model, self.data = model, Data(_OPERATORS, definitions.define)
         self._evaluator = Evaluator(self.data)
         self._stated: dict[Members, tuple[Claim, Frame]] = {}
         self._structures: list[GroundStructure] = []
@@ -168,8 +168,12 @@ class Grounding:
         return found
 
     def contradictions(self) -> list[Breach]:
-        """The members that cannot hold whatever is decided."""
-        origins: list[Origin] = self.program.contradictions
+        """The members that cannot hold, whatever is decided within the variables' bounds."""
+        program = self.program
+        stated = [block for block in program.rows if block.origin.members in self._stated]
+        origins: list[Origin] = program.contradictions + [
+            block.origin.take(program.out_of_reach(block)) for block in stated
+        ]
         failing = {
             (origin.members, int(member)): origin for origin in origins for member in origin.member[:_MOST_BREACHES]
         }

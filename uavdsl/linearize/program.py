@@ -11,7 +11,7 @@ from uavdsl.arrays import Bools, Floats, Ints
 from uavdsl.errors import Span
 from uavdsl.labels import Members
 from uavdsl.linearize.affine import Affine
-from uavdsl.ragged import owners_of
+from uavdsl.ragged import owners_of, reduce_groups
 from uavdsl.units import PLAIN, Unit
 
 
@@ -107,6 +107,16 @@ class Program:
             if len(self.numbers) == len(self.lower)
             else form.with_terms(form.coefficients, self.numbers[form.columns])
         )
+
+    def out_of_reach(self, block: RowBlock) -> Bools:
+        """The rows that no values within the columns' bounds can meet."""
+        form = block.form
+        ends = [form.coefficients * bounds[form.columns] for bounds in (self.lower, self.upper)]
+        least, most = (
+            reduce_groups(np.add, end(*ends), form.offsets, 0) + form.constant for end in (np.minimum, np.maximum)
+        )
+        slack = 1e-6 * np.maximum(1, np.abs(form.constant))
+        return (least > slack) | (block.is_equality & (most < -slack))
 
     def kept_terms(self, form: Affine) -> tuple[Ints, Ints]:
         """The row and the column of each term of such a form, less the terms whose column was removed."""

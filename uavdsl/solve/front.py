@@ -36,7 +36,10 @@ def _steps(targets: Sequence[Target], step: float | None, span: Span) -> tuple[l
         if step is not None or len(stepless) > 2 or targets[-1] not in stepless:
             fix = "keep at most two such objectives, put one of them last, and give it a `step`"
         raise fault(
-            Code.NO_STEP, span, f"{names} do not move in whole steps, so their front has no last point to find", fix
+            Code.NO_STEP,
+            span,
+            f"{names} do not move in whole steps, so nothing says how far apart two points must be",
+            fix,
         )
     order = [*stepless, *(target for target in targets if target in steps)]
     return order, {target: steps[target] for target in order[1:]}

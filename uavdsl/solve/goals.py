@@ -125,6 +125,8 @@ def solve_goal(
         else:
             fields |= dict(_answer(search.lexicographic(targets, {}) if targets else search.any_solution(), notes))
     notes += journal.notes
+    if fields["status"] == "infeasible":
+        fields["conflict"] = list(map(finding, grounding.contradictions()))
     if goal and goal.decompose and journal.rounds:
         fields["decomposition"] = result.Decomposition(
             use=goal.decompose.name,

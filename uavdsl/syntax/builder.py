@@ -103,8 +103,8 @@ class Builder:
     def var(self, span: Span, name: ast.Name, indexing: _Clauses | None, kind: Any, limits: Any) -> ast.Typed:
         return ast.Typed(span, name, self._doc(span), "var", indexing or (), kind, limits, None)
 
-    def formal(self, span: Span, name: ast.Name, kind: ast.Expr | None, default: ast.Expr | None) -> ast.Typed:
-        return self.param(span, name, None, kind, (), default)
+    def formal(self, span: Span, name: ast.Name, *rest: Any) -> ast.Typed:
+        return self.param(span, name, None, *rest)
 
     def definition(self, span: Span, name: ast.Name, indexing: _Clauses | None, value: ast.Expr) -> ast.Formula:
         return ast.Formula(span, name, self._doc(span), "let", indexing or (), None, value)
