@@ -37,19 +37,24 @@ def _shortened(words: Sequence[str], most: int) -> str:
     return ", ".join(words[:most]) + f", and {len(words) - most:,} more" * (len(words) > most)
 
 
+def _bound(result: Result, answer: Answer) -> str:
+    if answer.bound is None or not (result.goal and answer.bound_on):
+        return ""
+    side = "at least" if result.goal.objectives[answer.bound_on] == "minimize" else "at most"
+    gap = f", a gap of {answer.gap:.2%}" if answer.gap else ""
+    return f" `{answer.bound_on}` is {side} {quantity(answer.bound, result.units[answer.bound_on])}{gap}."
+
+
 def _verdict(result: Result) -> str:
     """What was found, and how far it is proven."""
-    goal, unit = result.goal, result.units.get(result.bound_on or "", "")
-    stop = "interrupted" if result.interrupted else "stopped"
-    bound = ""
-    if result.bound is not None and goal and result.bound_on:
-        side = "at least" if goal.objectives[result.bound_on] == "minimize" else "at most"
-        bound = f" `{result.bound_on}` is {side} {quantity(result.bound, unit)}"
-        bound += f", a gap of {result.gap:.2%}." if result.gap else "."
+    goal, stop = result.goal, "interrupted" if result.interrupted else "stopped"
+    bound = _bound(result, result)
     if result.front and result.status in ("optimal", "feasible"):
         points = counted(len(result.front), "point")
         if result.status == "feasible":
-            return f"The search {stop} with {points}. The front is not proven complete."
+            unproven = [(number, point) for number, point in enumerate(result.front, 1) if point.gap]
+            bounds = "".join(f" At point {number},{_bound(result, point)}" for number, point in unproven[:3])
+            return f"The search {stop} with {points}. The front is not proven complete.{bounds}"
         if goal and not goal.exact_steps:
             steps = " and ".join(
                 f"{quantity(step, result.units[name])} in `{name}`" for name, step in goal.steps.items()

@@ -13,6 +13,7 @@ from uavdsl.arrays import Floats
 from uavdsl.check.model import Claim, Figure, Model, Scope, Structure, Symbol
 from uavdsl.check.nodes import Node
 from uavdsl.check.types import Kind
+from uavdsl.data import Table
 from uavdsl.errors import Code, Diagnostic, ModelError, Span, counted, fault, listing
 from uavdsl.ground import arithmetic, conditions, curves, definitions, geometry, sets
 from uavdsl.ground.claims import Claimant
@@ -193,9 +194,18 @@ class Grounding:
     def notes(self) -> list[str]:
         """What the user might not expect: columns that nothing read, and approximations."""
         notes = []
-        for table, used in self.data.tables.values():
+        for symbol, (table, used) in self.data.tables.items():
             if unused := [header for column, header in enumerate(table.headers) if column not in used]:
                 notes.append(
                     f"{table.name}: no input reads the {'column' if len(unused) == 1 else 'columns'} {listing(unused)}"
+                    + "; to label the points by a column, head it `id`" * _is_numbered(symbol, table)
                 )
         return notes + [f"{place}: {text}" for place, text in self.data.remarks.items()]
+
+
+def _is_numbered(symbol: Symbol, table: Table) -> bool:
+    return (
+        symbol.type.kind is Kind.SET
+        and symbol.type.element.kind is Kind.POINT
+        and "id" not in map(str.lower, table.headers)
+    )

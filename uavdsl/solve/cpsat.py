@@ -161,8 +161,15 @@ def solve_whole(milp: Milp, whole: WholeProblem, control: Control, start: Floats
     return Outcome(Ending.SOLVED if is_solved else Ending.STOPPED, x, bound, proof=NAME)
 
 
+def _obstacle(milp: Milp) -> str:
+    if not _reals_can_be_whole(milp):
+        return "this model's real variables (the flow of a network is one)"
+    is_bounded = np.isfinite(milp.lower).all() and np.isfinite(milp.upper).all()
+    return "this model's coefficients" if is_bounded else "a variable without bounds"
+
+
 def solve_or_step_aside(milp: Milp, control: Control, start: Floats | None = None) -> Outcome:
     if whole := as_whole(milp):
         return solve_whole(milp, whole, control, start)
-    control.journal.note("CP-SAT takes only bounded whole numbers and decimal coefficients, so HiGHS solved this")
+    control.journal.note(f"CP-SAT cannot take {_obstacle(milp)} exactly, so HiGHS solved this")
     return solve_with_highs(milp, control, start)

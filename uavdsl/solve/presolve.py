@@ -147,5 +147,5 @@ def solve_presolved(
 ) -> Outcome:
     reduced = presolve(milp)
     if reduced is None:
-        return Outcome(Ending.INFEASIBLE, bound=math.inf, proof="bounds")
+        return Outcome(Ending.INFEASIBLE, bound=math.inf, proof="reductions")
     return reduced.lifted(solver(reduced.milp, control, reduced.own(start)))

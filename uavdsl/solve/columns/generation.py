@@ -24,6 +24,8 @@ from uavdsl.solve.milp import Control, Ending, Milp, Outcome, Solver
 from uavdsl.solve.rounding import Exact, polished
 
 _NAME = "column generation"
+# A hard subproblem is cut short at first, so that a plan and a bound come early, and gets longer each time.
+_FIRST_PRICING_SECONDS, _PRICING_GROWTH = 0.5, 5
 _SMOOTHING = 0.7  # the weight of the best duals so far in those that are priced
 _MOST_FIRST_PHASE = 1e-7  # of the artificial columns, for the master to count as feasible
 _LEAST_SHORTFALL = 1e-5  # per instance, of the bound on them, for the model to count as infeasible
@@ -53,7 +55,7 @@ class ColumnGeneration:
             return best.outcome()
         # No plan among the columns does not mean that there is none, and a gap is no proof.
         with control.journal.timing("closing"):
-            outcome = self.compact(replace(milp, floor=best.bound), best.listening("branch and bound"), best.x)
+            outcome = self.compact(replace(milp, floor=best.bound), best.listening("the compact model"), best.x)
         if outcome.ending is Ending.UNBOUNDED:
             return outcome
         best.absorb(outcome)
@@ -76,6 +78,7 @@ class _Run:
         self.journal.subproblems = len(settings.owners.names)
         self.journal.distinct = max(self.journal.distinct, len(self.pricers))
         self._started, self._planned_with, self._next_plan = time.monotonic(), 0, 2.0
+        self._pricing_seconds, self._was_cut_short = _FIRST_PRICING_SECONDS, False
 
     def _price(
         self, pool: ThreadPoolExecutor, costs: list[Floats], control: Control, needs_bound: bool = False
@@ -83,13 +86,20 @@ class _Run:
         if len(self.pricers) > 1:
             control = replace(control, threads=max(1, control.cores // len(self.pricers)))
 
-        def price(pricer: Pricer, cost: Floats) -> Priced:
-            return pricer.price(cost, self.settings.columns_per_round, control, needs_bound)
+        waves = math.ceil(len(self.pricers) / control.cores)
+        seconds = min(self._pricing_seconds, control.remaining / waves)
+
+        def price(pricer: Pricer, cost: Floats) -> tuple[Priced, bool]:
+            own = control.within(seconds)
+            return pricer.price(cost, self.settings.columns_per_round, own, needs_bound), own.must_stop
 
         self.journal.rounds += 1
         is_quick = len(self.pricers) == 1 or all(pricer.graph for pricer in self.pricers)
         with self.journal.timing("pricing"):
-            return list(map(price, self.pricers, costs) if is_quick else pool.map(price, self.pricers, costs))
+            found = list(map(price, self.pricers, costs) if is_quick else pool.map(price, self.pricers, costs))
+        self._was_cut_short = any(is_stopped for _, is_stopped in found)
+        self._pricing_seconds *= _PRICING_GROWTH if self._was_cut_short else 1
+        return [priced for priced, _ in found]
 
     def _add(self, number: int, solutions: csr_array) -> int:
         with self.journal.timing("master"):
@@ -116,7 +126,9 @@ class _Run:
         return {number for number, *_ in self.master.columns} == set(range(len(found)))
 
     def relax(self, pool: ThreadPoolExecutor, control: Control) -> None:
-        if self._seed(pool, control) and self._generate(pool, control):
+        while not (is_seeded := self._seed(pool, control)) and self._was_cut_short and not control.must_stop:
+            continue
+        if is_seeded and self._generate(pool, control):
             self.master.end_first_phase()
             self._generate(pool, control)
 
@@ -147,7 +159,9 @@ class _Run:
             elif bound > _LEAST_SHORTFALL * master.counts.sum():
                 best.prove(math.inf, _NAME)
             best.show()
-            if is_stalled and not added:  # not even at the master's own duals, priced exactly
+            if (
+                is_stalled and not added and not self._was_cut_short
+            ):  # not even at the master's own duals, priced exactly
                 break
             is_stalled = not added
         return False

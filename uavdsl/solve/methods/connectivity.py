@@ -129,7 +129,9 @@ class _Search:
     def run(self) -> None:
         network, tree, tree_bound = self.problem.networks[0], None, -math.inf
         costs = np.maximum(self.milp.cost[network.columns], 0)
-        self.best.prove(self.milp.least_value(), "bounds")
+        self.best.prove(self.milp.least_value(), "reductions")
+        if len(self.problem.nodes) > _MANY_NODES and self.best.x is None:
+            self.repair(np.zeros(len(self.milp.cost)))  # what follows may take long
         if len(self.problem.networks) > 1:
             self.bound_each_network()
         elif self.groups[0].shape[0] and costs.any() and len(costs) <= tree_search.MOST_NODES:

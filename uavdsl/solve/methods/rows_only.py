@@ -107,7 +107,7 @@ class _Race:
 
 def solve_rows(problem: Problem, best: Incumbent, solve: ProblemSolver, may_use_cpsat: bool) -> None:
     race, control = _Race(problem, best, solve, may_use_cpsat), best.control
-    best.prove(problem.milp.least_value(), "bounds")
+    best.prove(problem.milp.least_value(), "reductions")
     if control.cores == 1 and race.may_use_cpsat and cpsat.as_whole(problem.milp):
         race.highs(control.within(_TRIAL_SECONDS if control.is_trial else _ALONE_SECONDS))
         if not control.must_stop and not best.value <= problem.milp.good_enough(best.bound, _USEFUL_GAP):
