@@ -1,3 +1,3 @@
-from uavdsl.cli import main
+from uavdsl.cli import run
 
-main()
+run()

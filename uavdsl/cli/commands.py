@@ -1,5 +1,6 @@
 """The commands and their flags. Whatever is heavy is imported by the command that needs it."""
 
+import gc
 import io
 import os
 import sys
@@ -17,6 +18,7 @@ from uavdsl.errors import Code, ModelError, counted, fault
 from uavdsl.output import ensure_writable
 
 FAULT, INTERRUPTED = 2, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _EXIT_CODES = {"infeasible": 3, "unbounded": 3, "unknown": 4, "invalid": 5}
 
 _path_option = click.option("--path", metavar="DIR", multiple=True, type=Path, help="A folder to import from.")
@@ -199,3 +201,13 @@ def main() -> None:
     except MemoryError:
         _print_faults(fault(Code.TOO_LARGE, "uavdsl", "the model does not fit in memory", "use fewer members or steps"))
         sys.exit(FAULT)
+
+
+def run() -> None:
+    """`main` as a process of its own. Loading the libraries makes a million lasting objects and no garbage, so
+    looking for cycles among them, then and at exit, only costs time."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        main()
+    finally:
+        gc.freeze()

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from uavdsl.arrays import Floats, Ints
-from uavdsl.check.nodes import Apply, Level, Node, Over
+from uavdsl.check.nodes import Apply, Level, Node, Over, Reference
 from uavdsl.errors import Code
 from uavdsl.ground.evaluator import Evaluator, Operator
 from uavdsl.ground.frames import Frame
@@ -23,6 +23,7 @@ from uavdsl.linearize.product import product
 from uavdsl.linearize.round_off import are_whole, cancelled, sums
 from uavdsl.ragged import interleaving, offsets_by_owner, offsets_of, owners_of, reduce_groups
 
+_SLICE_ROWS, _MOST_SLICES = 5000, 32
 _Numbers = TypeVar("_Numbers", bound=Floats | Affine)
 
 
@@ -56,6 +57,20 @@ def _add(evaluator: Evaluator, node: Apply, frame: Frame) -> Value:
 
 
 def _sum_over(evaluator: Evaluator, node: Over, frame: Frame) -> Value:
+    """A long sum of plain references goes in a few slices of the frame, whose tables stay in the processor's cache."""
+    count = min(_MOST_SLICES, frame.size // _SLICE_ROWS) if _is_reference(node.element) else 1
+    if count < 2:
+        return _summed(evaluator, node, frame)
+    slices = (Frame(frame, rows, {}) for rows in np.array_split(np.arange(frame.size), count))
+    return concatenate([_summed(evaluator, node, each) for each in slices], evaluator.labels)
+
+
+def _is_reference(node: Node) -> bool:
+    is_converted = isinstance(node, Apply) and node.operator == "number"
+    return isinstance(node.arguments[0] if is_converted else node, Reference)
+
+
+def _summed(evaluator: Evaluator, node: Over, frame: Frame) -> Value:
     inner = join(evaluator, frame, node.clauses)
     terms, offsets = evaluator.numbers(node.element, inner), offsets_by_owner(inner.rows, frame.size)
     del inner  # the largest table of a compile

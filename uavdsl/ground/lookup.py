@@ -89,5 +89,10 @@ class Lookup:
 
     def ranges(self, columns: Sequence[Ints], size: int) -> tuple[Ints, Ints]:
         """For each given row, where in `order` its equals start, and how many they are."""
-        offsets, codes = offsets_by_owner(self.codes, self.count + 1), self._codes_of(columns, size)
-        return offsets[:-1][codes], np.diff(offsets)[codes]
+        codes = self._codes_of(columns, size)
+        return self._extents[0][codes], self._extents[1][codes]
+
+    @cached_property
+    def _extents(self) -> tuple[Ints, Ints]:
+        offsets = offsets_by_owner(self.codes, self.count + 1)
+        return offsets[:-1], np.diff(offsets)

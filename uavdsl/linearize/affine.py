@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -80,7 +81,15 @@ class Affine:
             if rows.all():
                 return self
             rows = np.flatnonzero(rows)
+        if len(rows) > 1000 and self._is_plain:
+            return Affine.of_columns(self.columns[rows], float(self.coefficients[0]))
         return Affine(self.matrix[rows], self.constant[rows])
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether each row is just a column, all with one coefficient, as a variable's are."""
+        is_single = len(self.columns) == len(self) > 0 and self.varies.all()
+        return bool(is_single and (self.coefficients == self.coefficients[0]).all() and not self.constant.any())
 
     def with_constant(self, constant: Floats) -> Affine:
         return Affine(self.matrix, constant)
@@ -132,7 +141,7 @@ class Affine:
                 magnitudes.sum_duplicates()
                 matrix.data = cancelled(matrix.data, magnitudes.data)
             matrix.eliminate_zeros()
-        return Affine(matrix, sums(self.constant, offsets))
+        return Affine(matrix, sums(self.constant, offsets) if self.constant.any() else np.zeros(len(offsets) - 1))
 
     def placed(self, rows: Ints, size: int) -> Affine:
         """These forms added into the given rows, which are sorted, of `size` zeros."""
